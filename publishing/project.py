@@ -1,0 +1,43 @@
+"""Where things are, and the two helpers that every step shares. Standard library only."""
+
+import hashlib
+import os
+import sysconfig
+from collections.abc import Iterable
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+CHAPTERS = ROOT / "chapters"
+NOTEBOOKS = ROOT / "notebooks"
+BUILD = ROOT / "_build"
+SITE = BUILD / "html"
+PDF = BUILD / "pdf" / "diode-parameters-of-solar-cells.pdf"
+
+
+class BuildError(Exception):
+    """A fault that the author can mend. It is reported without a traceback."""
+
+
+def fingerprint(paths: Iterable[Path], *texts: str) -> str:
+    """Hash the names and contents of these files, of all files in these folders, and the texts."""
+    digest = hashlib.sha256(repr(texts).encode())
+    for path in paths:
+        for file in sorted(path.rglob("*")) if path.is_dir() else [path]:
+            if file.is_file() and "__pycache__" not in file.parts:
+                digest.update(file.relative_to(path.parent).as_posix().encode())
+                digest.update(hashlib.sha256(file.read_bytes()).digest())
+    return digest.hexdigest()[:16]
+
+
+def tool_environment(**extra: str) -> dict[str, str]:
+    """Environment variables for a child process that must use this Python's tools."""
+    return {
+        **os.environ,
+        "PATH": os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", "")]),
+        "JUPYTER_PREFER_ENV_PATH": "1",
+        "PYTHONUTF8": "1",
+        # Chapters and tests run side by side, one a core.
+        "OMP_NUM_THREADS": "1",
+        "OPENBLAS_NUM_THREADS": "1",
+        **extra,
+    }

@@ -1,0 +1,89 @@
+// One page of the book, assembled from the official MyST theme components.
+import {
+  ArticleProvider, BannerStateProvider, BaseUrlProvider, ProjectProvider, SearchFactoryProvider,
+  SiteProvider, TabStateProvider, ThemeProvider, UiStateProvider,
+} from '@myst-theme/providers';
+import { SEARCH_ATTRIBUTES_ORDERED } from '@myst-theme/search';
+import { createSearch } from '@myst-theme/search-minisearch';
+import { MyST } from 'myst-to-react';
+import { useEffect } from 'react';
+import { Bibliography } from 'site/components/Bibliography.tsx';
+import { DocumentOutline, useOutlineHeight } from 'site/components/DocumentOutline.tsx';
+import { FooterLinksBlock } from 'site/components/FooterLinksBlock.tsx';
+import { Footnotes } from 'site/components/Footnotes.tsx';
+import { PrimaryNavigation, TopNav, useSidebarHeight } from 'site/components/Navigation/index.tsx';
+import { useTheme } from 'site/hooks/theme.tsx';
+import { renderers } from './renderers.jsx';
+import { Link, NavLink, RouteContext } from './router.jsx';
+
+const HEADER_HEIGHT = 60;
+
+const makeSearch = ({ records }) =>
+  createSearch(records, {
+    idField: 'id',
+    fields: SEARCH_ATTRIBUTES_ORDERED,
+    storeFields: ['hierarchy', 'content', 'url', 'type', 'id', 'position'],
+    searchOptions: { fuzzy: 0.2, prefix: true },
+  });
+
+function Heading({ page, base }) {
+  const { title, subtitle, numbering } = page.frontmatter;
+  const chapter = parseInt(numbering?.enumerator?.enumerator ?? numbering?.all?.enumerator, 10);
+  return (
+    <header className="chapter-heading">
+      {chapter > 0 && <p className="chapter-number">Chapter {chapter}</p>}
+      <h1>{title}</h1>
+      {subtitle && <p className="subtitle">{subtitle}</p>}
+      {page.download && (
+        <a className="download" href={`${base}/${page.download}`} download>↓ Download as a notebook</a>
+      )}
+    </header>
+  );
+}
+
+function Layout({ page, base }) {
+  const sidebar = useSidebarHeight(HEADER_HEIGHT, 20);
+  const { container, outline } = useOutlineHeight();
+  return (
+    <>
+      <TopNav />
+      <PrimaryNavigation sidebarRef={sidebar.toc} />
+      <main ref={sidebar.container} className="article-grid grid-gap">
+        <article ref={container} className="article content article-grid subgrid-gap col-screen min-h-screen">
+          <Heading page={page} base={base} />
+          <div className="hidden lg:block sticky z-10 h-0 ml-10 lg:col-margin-right" style={{ top: HEADER_HEIGHT }}>
+            <DocumentOutline className="relative mt-9" outlineRef={outline} isMargin />
+          </div>
+          <MyST ast={page.mdast} />
+          <Footnotes />
+          <Bibliography />
+          <FooterLinksBlock links={page.footer} />
+        </article>
+      </main>
+    </>
+  );
+}
+
+export function Page({ config, page, folder, base }) {
+  const [theme, setTheme] = useTheme({ useLocalStorage: true });
+  useEffect(() => {
+    if (theme) document.documentElement.className = theme;
+  }, [theme]);
+  const references = { ...page.references, article: page.mdast };
+  const providers = [
+    [RouteContext.Provider, { value: { path: `${base}/${folder}` } }],
+    [ThemeProvider, { theme, setTheme, renderers, Link, NavLink, top: HEADER_HEIGHT }],
+    [BaseUrlProvider, { baseurl: base }],
+    [SiteProvider, { config }],
+    [ProjectProvider],
+    [SearchFactoryProvider, { factory: makeSearch }],
+    [UiStateProvider],
+    [TabStateProvider],
+    [ArticleProvider, { kind: page.kind, frontmatter: page.frontmatter, references }],
+    [BannerStateProvider],
+  ];
+  return providers.reduceRight(
+    (inner, [Provider, props]) => <Provider {...props}>{inner}</Provider>,
+    <Layout page={page} base={base} />,
+  );
+}
