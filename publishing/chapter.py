@@ -53,6 +53,14 @@ def read_chapters(names: Sequence[str] = ()) -> list[Chapter]:
     return [read_chapter(path) for path in paths or sorted(CHAPTERS.glob("*.md"))]
 
 
+def read_book() -> list[Chapter]:
+    """Read every page in reading order. Each must be listed in ``myst.yml``."""
+    names = page_names()
+    if unlisted := sorted(path.name for path in CHAPTERS.glob("*.md") if path.stem not in names):
+        raise BuildError(f"Add {', '.join(unlisted)} to the table of contents in myst.yml.")
+    return read_chapters(names)
+
+
 def read_configuration() -> dict[str, Any]:
     """The contents of ``myst.yml``."""
     return yaml.safe_load((ROOT / "myst.yml").read_text(encoding="utf-8"))

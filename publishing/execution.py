@@ -143,7 +143,9 @@ def text_with_values(cell: nbformat.NotebookNode) -> str:
     values = cell.metadata.get("values", {})
 
     def fill_role(name: str, content: str) -> str | None:
-        return values.get(content) if name == "eval" else None
+        if name == "eval" and content not in values:
+            raise BuildError(f"{{eval}}`{content}` is on a page that has no code cell.")
+        return values[content] if name == "eval" else None
 
     def fill_widget(directive: markup.Directive) -> markup.Directive:
         if directive.name == "anywidget":

@@ -14,11 +14,11 @@ from publishing.chapter import Chapter, page_names, read_configuration
 from publishing.pages import PageWriter
 from publishing.project import CHAPTERS, ROOT, BuildError, tool_environment
 
-PROBLEM = re.compile("⚠|⛔")
+PROBLEM = re.compile("⚠|⛔|❌")
 
 
-def stage(chapters: Sequence[Chapter], folder: Path, *, for_print: bool, **settings: Any) -> None:
-    """Make ``folder`` a MyST project of these pages. ``settings`` add to those of ``myst.yml``."""
+def stage(chapters: Sequence[Chapter], folder: Path, *, for_print: bool) -> None:
+    """Make ``folder`` a MyST project of these pages. Whatever it held is removed."""
     shutil.rmtree(folder, ignore_errors=True)
     pages = folder / "chapters"
     shutil.copytree(CHAPTERS, pages, ignore=shutil.ignore_patterns("*.md"))
@@ -39,7 +39,6 @@ def stage(chapters: Sequence[Chapter], folder: Path, *, for_print: bool, **setti
         (pages / f"{order[0]}.md").write_text("# Preview\n", encoding="utf-8")
     unlisted = [{"file": f"chapters/{name}.md"} for name in names if name not in order]
     project["toc"] = _only(project["toc"], {order[0], *names}) + unlisted
-    project.update(settings)
     for name in project["bibliography"]:
         shutil.copy(ROOT / name, folder / name)
     configuration["site"]["template"] = str(ROOT / configuration["site"]["template"])
@@ -56,13 +55,13 @@ def _only(contents: list[dict[str, Any]], names: set[str]) -> list[dict[str, Any
     return kept
 
 
-def run_jupyter_book(folder: Path, *arguments: str, strict: bool) -> None:
-    """Build a staged project. If ``strict``, any warning fails; otherwise it is printed.
+def run_jupyter_book(folder: Path, *, strict: bool) -> None:
+    """Resolve a staged project's pages. If ``strict``, any warning fails; otherwise it is printed.
 
     The pages are already executed, so no Jupyter server is started.
     """
     result = subprocess.run(
-        [sys.executable, "-m", "jupyter_book", "build", *arguments],
+        [sys.executable, "-m", "jupyter_book", "build", "--site"],
         cwd=folder,
         # These two stop the look-ups of templates and of newer versions.
         env=tool_environment(API_URL="none", npm_config_registry="none", FORCE_COLOR="0"),

@@ -7,12 +7,13 @@ import io
 import re
 from collections.abc import Sequence
 from configparser import ConfigParser
+from pathlib import Path
 
 import nbformat
 from PIL import Image
 
 from publishing.chapter import Chapter
-from publishing.project import NOTEBOOKS, ROOT
+from publishing.project import CHAPTERS, NOTEBOOKS, ROOT
 
 SANITISER = ROOT / "publishing" / "nbval.cfg"
 
@@ -27,6 +28,12 @@ def write_notebooks(chapters: Sequence[Chapter]) -> None:
             path.write_text(text + "\n", encoding="utf-8", newline="\n")
         else:
             path.unlink(missing_ok=True)
+
+
+def orphans() -> list[Path]:
+    """Notebooks whose chapter has gone."""
+    notebooks = sorted(NOTEBOOKS.glob("*.ipynb"))
+    return [path for path in notebooks if not (CHAPTERS / f"{path.stem}.md").exists()]
 
 
 def portable_notebook(chapter: Chapter) -> nbformat.NotebookNode:

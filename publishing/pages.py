@@ -1,17 +1,21 @@
 """Write an executed chapter as plain MyST, with its outputs in place, for the site or the PDF."""
 
 import base64
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import nbformat
 
 from publishing import markup
-from publishing.chapter import MARKED_CELL_TAG, Chapter
+from publishing.api_reference import api_reference
+from publishing.chapter import MARKED_CELL_TAG, Chapter, read_configuration
 from publishing.execution import TERMINAL_COLOUR, text_with_values
 from publishing.markup import Directive
-from publishing.project import BuildError
+from publishing.project import ROOT, BuildError
 from publishing.tables import markdown_table
+
+API_MARKER = "% The build writes the reference here, from the docstrings."
 
 
 @dataclass
@@ -30,7 +34,7 @@ class PageWriter:
             self._code_cell(cell) if cell.cell_type == "code" else text_with_values(cell)
             for cell in self.chapter.notebook.cells
         ]
-        text = markup.rewrite("\n\n".join(pieces), directive=self._directive)
+        text = markup.rewrite("\n\n".join(pieces), prose=_with_api, directive=self._directive)
         if self.waiting:
             raise self._error(f"no figure or table shows the output of {', '.join(self.waiting)}.")
         return text
@@ -102,6 +106,8 @@ class PageWriter:
                 "a code cell inside another directive is never run. Put it between "
                 "{solution-start} and {solution-end}, or {exercise-start} and {exercise-end}."
             )
+        if directive.name == "bibliography":
+            return _whole_bibliography()
         if directive.name == "anywidget" and self.for_print:
             return ""
         if directive.name in ("figure", "image") and not directive.options.get("alt"):
@@ -112,6 +118,18 @@ class PageWriter:
         if directive.name == "table" and directive.body.startswith("![](#"):
             directive.body = self._claim(directive.body.strip()[len("![](#") : -1])
         return directive
+
+
+def _with_api(prose: str) -> str:
+    return prose.replace(API_MARKER, api_reference()) if API_MARKER in prose.splitlines() else prose
+
+
+def _whole_bibliography() -> Directive:
+    """Cites every work. The theme and the PDF replace this block by the list of works."""
+    files = [ROOT / name for name in read_configuration()["project"]["bibliography"]]
+    entries = "\n".join(file.read_text(encoding="utf-8") for file in files)
+    keys = re.findall(r"^@\w+\{([^,\s]+),", entries, flags=re.MULTILINE)
+    return Directive("div", "", {"class": "whole-bibliography"}, f"{{cite:p}}`{';'.join(keys)}`")
 
 
 def _folded(summary: str, body: str) -> str:

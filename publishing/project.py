@@ -32,7 +32,7 @@ def fingerprint(paths: Iterable[Path], *texts: str) -> str:
 def tool_environment(**extra: str) -> dict[str, str]:
     """Environment variables for a child process that must use this Python's tools."""
     return {
-        **os.environ,
+        **{name: value for name, value in os.environ.items() if name != "MPLBACKEND"},
         "PATH": os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", "")]),
         "JUPYTER_PREFER_ENV_PATH": "1",
         "PYTHONUTF8": "1",

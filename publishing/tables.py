@@ -4,6 +4,8 @@ import re
 
 from bs4 import BeautifulSoup, Tag
 
+from publishing.project import BuildError
+
 NUMBER = re.compile(r"[-+−±<>≤≥~ ]*(\d[\d.,]*(e[-+]?\d+)?\s*%?|inf|∞|nan|[-–—])", re.IGNORECASE)
 MATH_OR_SIGN = re.compile(r"(\$[^$]+\$|`[^`]+`)|([\\*_|<>\[\]@{}`$~])")
 
@@ -15,6 +17,11 @@ def markdown_table(html: str) -> str | None:
         return None
     head = _grid(table.select("thead tr"), repeat=True)
     body = _grid([row for row in table.select("tr") if not row.find_parent("thead")], repeat=False)
+    if "dataframe" in table.get_attribute_list("class") and any(map(_is_cut, body)):
+        raise BuildError(
+            "pandas has cut a table short with '...'. Show its Styler (`table.style`) instead:\n"
+            + " | ".join(next(filter(_is_cut, body)))
+        )
     width = max(map(len, head + body))
     head, body = ([row + [""] * (width - len(row)) for row in rows] for rows in (head, body))
     titles = [", ".join(row[column] for row in head if row[column]) for column in range(width)]
@@ -31,6 +38,10 @@ def markdown_table(html: str) -> str | None:
     return "\n".join(lines)
 
 
+def _is_cut(row: list[str]) -> bool:
+    return any(text.endswith("...") for text in row)
+
+
 def _grid(rows: list[Tag], *, repeat: bool) -> list[list[str]]:
     """Cell texts by row and column. A merged cell is repeated, or else followed by blanks."""
     grid: list[dict[int, str]] = [{} for _ in rows]
@@ -38,8 +49,8 @@ def _grid(rows: list[Tag], *, repeat: bool) -> list[list[str]]:
         for cell in row.select("th, td"):
             left = next(column for column in range(len(grid[top]) + 1) if column not in grid[top])
             text = " ".join(cell.get_text().split())
-            for down in range(int(str(cell.get("rowspan", 1)))):
-                for across in range(int(str(cell.get("colspan", 1)))):
+            for down in range(int(str(cell.get("rowspan", "1")))):
+                for across in range(int(str(cell.get("colspan", "1")))):
                     grid[top + down][left + across] = text if repeat or down + across == 0 else ""
     return [[row[column] for column in sorted(row)] for row in grid]
 

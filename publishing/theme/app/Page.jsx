@@ -7,13 +7,12 @@ import { SEARCH_ATTRIBUTES_ORDERED } from '@myst-theme/search';
 import { createSearch } from '@myst-theme/search-minisearch';
 import { MyST } from 'myst-to-react';
 import { useEffect } from 'react';
-import { Bibliography } from 'site/components/Bibliography.tsx';
 import { DocumentOutline, useOutlineHeight } from 'site/components/DocumentOutline.tsx';
 import { FooterLinksBlock } from 'site/components/FooterLinksBlock.tsx';
 import { Footnotes } from 'site/components/Footnotes.tsx';
 import { PrimaryNavigation, TopNav, useSidebarHeight } from 'site/components/Navigation/index.tsx';
 import { useTheme } from 'site/hooks/theme.tsx';
-import { renderers } from './renderers.jsx';
+import { References, renderers } from './renderers.jsx';
 import { Link, NavLink, RouteContext } from './router.jsx';
 
 const HEADER_HEIGHT = 60;
@@ -56,7 +55,7 @@ function Layout({ page, base }) {
           </div>
           <MyST ast={page.mdast} />
           <Footnotes />
-          <Bibliography />
+          <References page={page} />
           <FooterLinksBlock links={page.footer} />
         </article>
       </main>
@@ -67,7 +66,8 @@ function Layout({ page, base }) {
 export function Page({ config, page, folder, base }) {
   const [theme, setTheme] = useTheme({ useLocalStorage: true });
   useEffect(() => {
-    if (theme) document.documentElement.className = theme;
+    document.documentElement.className = theme;
+    document.documentElement.dataset.live = ''; // Tells the tests that the script has taken over.
   }, [theme]);
   const references = { ...page.references, article: page.mdast };
   const providers = [

@@ -1,6 +1,6 @@
 // How each kind of node is drawn, where that differs from MyST's own components.
 import { ANY_RENDERERS } from '@myst-theme/anywidget';
-import { mergeRenderers, useBaseurl } from '@myst-theme/providers';
+import { mergeRenderers, useBaseurl, useReferences } from '@myst-theme/providers';
 import { DEFAULT_RENDERERS, MyST } from 'myst-to-react';
 
 const useAssets = () => `${useBaseurl()}/assets`;
@@ -30,7 +30,18 @@ function Table({ node }) {
   );
 }
 
+function Works() {
+  const entries = Object.values(useReferences()?.cite?.data ?? {}).map((work) => work.html).sort();
+  return entries.map((html) => <p key={html} className="work" dangerouslySetInnerHTML={{ __html: html }} />);
+}
+
+// The works that a page cites. The bibliography page has listed them already.
+export function References({ page }) {
+  if (!page.references.cite.order.length || page.slug === 'bibliography') return null;
+  return <section className="references"><h2 id="references">References</h2><Works /></section>;
+}
+
 export const renderers = mergeRenderers([
   DEFAULT_RENDERERS,
-  { image: Picture, anywidget: Widget, table: Table },
+  { image: Picture, anywidget: Widget, table: Table, div: { 'div[class=whole-bibliography]': Works } },
 ]);

@@ -1,0 +1,10 @@
+# Each target is `python -m publishing TARGET`, which also works where there is no make.
+# ARGS is passed on, as in `make notebooks ARGS=mialhe` or `make test ARGS=tests/circuit`.
+PYTHON ?= python3
+TARGETS := book pdf serve notebooks test lint bench setup
+
+.PHONY: $(TARGETS)
+.NOTPARALLEL:
+
+$(TARGETS):
+	$(PYTHON) -m publishing $@ $(ARGS)

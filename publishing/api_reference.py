@@ -1,0 +1,138 @@
+"""Write the API page from the docstrings of the names in each public module's ``__all__``."""
+
+import importlib
+import inspect
+import pkgutil
+import re
+import textwrap
+from collections.abc import Iterator
+from functools import cached_property
+from types import ModuleType
+from typing import Any
+
+from publishing.markup import Directive
+from publishing.project import BuildError
+
+PACKAGE = "pvlib_local"
+SECTION = re.compile(r"^(\w[\w ]*)\n-{3,}\n", re.MULTILINE)
+ENTRY = re.compile(r"^(\S.*)\n?((?:(?: +.*)?\n?)*)", re.MULTILINE)
+INDENTED_BLOCK = re.compile(r"^(?:(\.\. math)|(.*))::(.*)\n((?:\n*^ +.*\n?)*)", re.MULTILINE)
+LISTED_SECTIONS = {"Parameters", "Other Parameters", "Attributes", "Returns", "Yields", "Raises"}
+LINE_WIDTH = 84
+
+
+def public_modules() -> list[ModuleType]:
+    """The package and those of its modules that declare ``__all__``."""
+    package = importlib.import_module(PACKAGE)
+    names = [each.name for each in pkgutil.walk_packages(package.__path__, f"{PACKAGE}.")]
+    modules = [importlib.import_module(name) for name in sorted(names) if "._" not in name]
+    return [package, *(module for module in modules if hasattr(module, "__all__"))]
+
+
+def api_reference() -> str:
+    """A section for each module. A name exported twice is described once, where it comes first."""
+    labels: dict[tuple[str, int], str] = {}
+    pieces = []
+    for module in public_modules():
+        entries, links = [], []
+        for name in module.__all__:
+            value = getattr(module, name)
+            if inspect.ismodule(value):
+                continue
+            if (name, id(value)) in labels:
+                links.append(f"[`{name}`](#{labels[name, id(value)]})")
+                continue
+            labels[name, id(value)] = label = f"api-{module.__name__}-{name}".replace(".", "-")
+            # Labels ignore case, and a class may share its name with a function.
+            if inspect.isclass(value):
+                labels[name, id(value)] = label = f"{label}-class"
+            entries += [f"({label})=\n### `{name}`", *_describe(name, value)]
+        pieces += [f"## `{module.__name__}`", markdown_docstring(inspect.getdoc(module) or "")]
+        pieces += [f"Also exports {', '.join(links)}."] if links else []
+        pieces += entries
+    return "\n\n".join(pieces)
+
+
+def _describe(name: str, value: Any) -> Iterator[str]:
+    if not (inspect.isclass(value) or inspect.isroutine(value)):
+        yield _describe_constant(value)
+        return
+    if not value.__doc__:
+        raise BuildError(f"{value.__module__}.{name} is public, so it needs a docstring.")
+    yield str(Directive("", "python", body=_signature(name, value)))
+    yield markdown_docstring(inspect.cleandoc(value.__doc__))
+    if inspect.isclass(value):
+        yield from _members(name, value)
+
+
+def _describe_constant(value: Any) -> str:
+    if isinstance(value, str | int | float):
+        return f"The constant `{value!r}`."
+    text = f"A constant of type `{type(value).__name__}`"
+    if isinstance(value, dict | tuple | list) and all(isinstance(key, str) for key in value):
+        text += " with the entries " + ", ".join(f"`{key}`" for key in value)
+    return f"{text}."
+
+
+def _members(owner: str, kind: type) -> Iterator[str]:
+    ours = [base for base in reversed(kind.__mro__) if base.__module__.startswith(PACKAGE)]
+    members = {name: member for base in ours for name, member in vars(base).items()}
+    for name, member in members.items():
+        is_property = isinstance(member, property | cached_property)
+        if name.startswith("_") or not (is_property or inspect.isroutine(member)):
+            continue
+        if member.__doc__:
+            call = name if is_property else " ".join(_signature(name, getattr(kind, name)).split())
+            text = textwrap.indent(markdown_docstring(inspect.cleandoc(member.__doc__)), "  ")
+            yield f"`{owner}.{call.replace('( ', '(').replace(', )', ')')}`\n: {text.lstrip()}"
+
+
+def _signature(name: str, value: Any) -> str:
+    """The call without its annotations, which the docstring gives in words."""
+    if inspect.isclass(value) and issubclass(value, BaseException):
+        return f"class {name}({', '.join(base.__name__ for base in value.__bases__)})"
+    parameters = [
+        parameter.replace(annotation=parameter.empty)
+        for parameter in inspect.signature(value).parameters.values()
+        if parameter.name != "self"
+    ]
+    inside = re.sub(r"<function (\S+) at \w+>", r"\1", str(inspect.Signature(parameters))[1:-1])
+    if len(name) + len(inside) + 2 <= LINE_WIDTH:
+        return f"{name}({inside})"
+    wrapped = textwrap.indent(textwrap.fill(inside, LINE_WIDTH - 4), "    ")
+    return f"{name}(\n{wrapped},\n)"
+
+
+def markdown_docstring(docstring: str) -> str:
+    """Convert the parts of numpydoc and reStructuredText that the package uses."""
+    summary, *rest = SECTION.split(docstring + "\n")
+    pieces = [_markdown(summary)]
+    for title, body in zip(rest[::2], rest[1::2], strict=True):
+        pieces.append(f"**{title}**")
+        if title in LISTED_SECTIONS:
+            pieces.append("\n".join(_entry(*entry) for entry in ENTRY.findall(body)))
+        else:
+            pieces.append(_markdown(body))
+    return "\n\n".join(pieces)
+
+
+def _entry(heading: str, description: str) -> str:
+    name, _, kind = heading.partition(" : ")
+    lead = f"`{name}`" + (f" (*{_markdown(kind)}*)" if kind else "")
+    text = textwrap.indent(_markdown(textwrap.dedent(description)), "  ").strip()
+    return f"- {lead}: {text}" if text else f"- {lead}"
+
+
+def _markdown(text: str) -> str:
+    def block(match: re.Match[str]) -> str:
+        body = (match[3].strip() + "\n" + textwrap.dedent(match[4])).strip("\n")
+        if match[1]:
+            return f"$$\n{body}\n$$\n"
+        return f"{match[2]}:\n\n```text\n{body}\n```\n" if match[4] else match[0]
+
+    text = INDENTED_BLOCK.sub(block, text)
+    text = re.sub(r"^>>> .*(?:\n.+)*", r"```python\n\g<0>\n```", text, flags=re.MULTILINE)
+    text = re.sub(r":math:`([^`]+)`", r"$\1$", text)
+    text = re.sub(r":\w+:`~?([^`]+)`", r"`\1`", text)
+    text = re.sub(r"^\.\. \[(\w+)\]", r"- [\1]", text, flags=re.MULTILINE)
+    return re.sub(r"(\[\w+\])_", r"\1", text).strip()

@@ -1,0 +1,181 @@
+"""Write one page's syntax tree as Typst. The functions that it calls are in ``template.typ``."""
+
+import json
+from dataclasses import dataclass
+
+from bs4 import BeautifulSoup
+
+from publishing.pdf.mathematics import typst_math
+from publishing.project import BuildError
+from publishing.tree import Node, plain_text, walk
+
+# Nodes that only put their children between two pieces of Typst.
+WRAPPERS = {
+    **dict.fromkeys(
+        ("root", "block", "span", "abbreviation", "glossary", "definitionList", "grid"), "{}"
+    ),
+    **dict.fromkeys(("tabSet", "caption", "legend", "mystDirective", "mystRole"), "{}"),
+    **dict.fromkeys(("comment", "footnoteDefinition"), ""),
+    **dict.fromkeys(("paragraph", "header", "footer"), "{}\n\n"),
+    "strong": "#strong[{}]",
+    "emphasis": "#emph[{}]",
+    "underline": "#underline[{}]",
+    "delete": "#strike[{}]",
+    "subscript": "#sub[{}]",
+    "superscript": "#super[{}]",
+    "keyboard": "#smallcaps[{}]",
+    "break": "#linebreak()",
+    "thematicBreak": "#line(length: 100%, stroke: 0.4pt)\n",
+    "blockquote": "#quote(block: true)[{}]\n",
+    "captionNumber": "#strong[{}] ",
+    "definitionTerm": "#term[{}]\n",
+    "definitionDescription": "#pad(left: 1.2em)[{}]\n",
+}
+PANELS = {"admonition", "exercise", "solution", "proof", "details", "card", "tabItem", "aside"}
+TITLES = {"admonitionTitle", "summary", "cardTitle"}
+# Labels that authors give. Others, such as that of a heading "Exercises", repeat between pages.
+LABELLED = {"heading", "math", "container", "exercise", "solution", "proof", "definitionTerm"}
+
+
+def quoted(text: str) -> str:
+    """A Typst string."""
+    return json.dumps(text, ensure_ascii=False)
+
+
+@dataclass
+class TypstWriter:
+    """Dispatches each node to the method named after its type."""
+
+    name: str
+    page: Node
+
+    def chapter(self, number: int) -> str:
+        """The whole page. Number 0 is the front page."""
+        title = quoted(self.page["frontmatter"]["title"])
+        opening = f"#chapter({number}, {title})#anchor({quoted(self.name)})\n"
+        return opening + self.write(self.page["mdast"])
+
+    def write(self, node: Node) -> str:
+        kind = node["type"]
+        if kind in WRAPPERS:
+            text = WRAPPERS[kind].format(self._children(node) if WRAPPERS[kind] else "")
+        elif kind in PANELS:
+            text = self._panel(node)
+        elif method := getattr(self, f"_{kind.lower()}", None):
+            text = method(node)
+        else:
+            raise BuildError(f"{self.name}: the PDF cannot typeset a {kind!r} node.")
+        if kind in LABELLED and node.get("identifier"):
+            return f"#anchor({quoted(self.name + '#' + node['identifier'])}){text}"
+        return text
+
+    def _children(self, node: Node) -> str:
+        return "".join(map(self.write, node.get("children", [])))
+
+    def _text(self, node: Node) -> str:
+        return "#" + quoted(node["value"].replace("\n", " "))
+
+    def _heading(self, node: Node) -> str:
+        return f"#heading(level: {node['depth'] + 1})[{self._children(node)}]\n"
+
+    def _inlinecode(self, node: Node) -> str:
+        return f"#raw({quoted(node['value'])})"
+
+    def _code(self, node: Node) -> str:
+        style = quoted(node.get("class", ""))
+        return f"#listing({quoted(node['value'])}, {quoted(node.get('lang') or 'text')}, {style})\n"
+
+    def _inlinemath(self, node: Node) -> str:
+        return f"${typst_math(node.get('html') or node['value'])}$"
+
+    def _math(self, node: Node) -> str:
+        formula = typst_math(node.get("html") or node["value"])
+        return f"#formula({quoted(node.get('enumerator', ''))}, $ {formula} $)\n"
+
+    def _list(self, node: Node) -> str:
+        items = ", ".join(f"[{self._children(item).strip()}]" for item in node["children"])
+        if node.get("ordered"):
+            return f"#enum(start: {node.get('start') or 1}, {items})\n\n"
+        return f"#list({items})\n\n"
+
+    def _link(self, node: Node) -> str:
+        if node.get("internal"):
+            return self._crossreference(node)
+        if node["url"].startswith(("http:", "https:", "mailto:")):
+            return f"#link({quoted(node['url'])})[{self._children(node)}]"
+        return self._children(node)
+
+    def _crossreference(self, node: Node) -> str:
+        page = (node["url"].strip("/") or "index") if node.get("url") else self.name
+        target = f"{page}#{node['identifier']}" if node["type"] == "crossReference" else page
+        return f"#jump({quoted(target)})[{self._children(node)}]"
+
+    def _cite(self, node: Node) -> str:
+        return f"#jump({quoted('cite#' + node['label'])})[{self._children(node)}]"
+
+    def _citegroup(self, node: Node) -> str:
+        works = '#"; "'.join(map(self.write, node["children"]))
+        return f'#"("{works}#")"' if node.get("kind") == "parenthetical" else works
+
+    def _footnotereference(self, node: Node) -> str:
+        notes = walk(self.page["mdast"], "footnoteDefinition")
+        note = next(note for note in notes if note["identifier"] == node["identifier"])
+        return f"#footnote[{self._children(note).strip()}]"
+
+    def _image(self, node: Node) -> str:
+        path = quoted(f"_build/site/public{node['url']}")
+        return f"#picture({path}, {quoted(node.get('alt', ''))})\n"
+
+    def _container(self, node: Node) -> str:
+        captions = [child for child in node["children"] if child["type"] in ("caption", "legend")]
+        body = "".join(self.write(child) for child in node["children"] if child not in captions)
+        layout = "captioned-table" if node.get("kind") == "table" else "captioned-figure"
+        return f"#{layout}[{body}][{''.join(map(self.write, captions)).strip()}]\n"
+
+    def _table(self, node: Node) -> str:
+        rows = [row["children"] for row in node["children"]]
+        sides = "".join(f"{cell.get('align') or 'left'}, " for cell in rows[0])
+        # The longest word and entry of each column guide the sharing of the page's width.
+        columns = [list(map(_letters, column)) for column in zip(*rows, strict=False)]
+        lengths = "".join(
+            f"({max(len(word) for text in column for word in text.split() or [''])}, "
+            f"{max(map(len, column))}), "
+            for column in columns
+        )
+        cells = ",\n".join(", ".join(f"[{self._children(cell)}]" for cell in row) for row in rows)
+        return f"#data-table(({sides}), ({lengths}),\n{cells})\n"
+
+    def _panel(self, node: Node) -> str:
+        children = node.get("children", [])
+        titles = [self._children(child) for child in children if child["type"] in TITLES]
+        if node["type"] in ("exercise", "proof"):
+            kind = (node.get("kind") or node["type"]).capitalize()
+            titles.insert(0, "#" + quoted(f"{kind} {node.get('enumerator', '')}".strip()))
+        elif "title" in node:
+            titles.insert(0, "#" + quoted(node["title"]))
+        body = "".join(self.write(child) for child in children if child["type"] not in TITLES)
+        title = '#": "'.join(titles)
+        return f"#panel({quoted(node.get('kind') or node['type'])})[{title}][{body}]\n"
+
+    def _div(self, node: Node) -> str:
+        if node.get("class") != "whole-bibliography":
+            return self._children(node)
+        entries = []
+        works = self.page["references"]["cite"]["data"]
+        for key, work in sorted(works.items(), key=lambda item: item[1]["html"]):
+            pieces = "".join(
+                f"#emph({quoted(piece.text)})"
+                if piece.parent and piece.parent.name == "i"
+                else f"#{quoted(piece.text)}"
+                for piece in BeautifulSoup(work["html"], "html.parser").find_all(string=True)
+            )
+            entries.append(f"#anchor({quoted('cite#' + key)})#par(hanging-indent: 2em)[{pieces}]\n")
+        return "".join(entries)
+
+
+def _letters(cell: Node) -> str:
+    """A cell's text, with each formula replaced by about as many letters as it prints."""
+    return "".join(
+        "x" * min(len(piece), 2 + len(piece) // 4) if number % 2 else piece
+        for number, piece in enumerate(plain_text(cell).split("$"))
+    )

@@ -1,0 +1,47 @@
+import os
+
+import pytest
+
+from publishing import browser, execution, notebooks
+from publishing.chapter import read_chapter
+from publishing.project import PDF, SITE
+
+FRONT_MATTER = "---\nkernelspec: {name: python3, display_name: Python 3}\n---\n\n"
+
+
+def need(present, reason):
+    if not present:
+        (pytest.fail if os.environ.get("PVLIB_LOCAL_REQUIRE_BOOK") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session")
+def site():
+    need((SITE / "index.html").exists(), "the site is not built: run `make book`")
+    return SITE
+
+
+@pytest.fixture(scope="session")
+def pdf():
+    need(PDF.exists(), "the PDF is not built: run `make pdf`")
+    return PDF
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    need(browser.find_chromium(), "Chromium is not installed")
+    with browser.chromium() as instance:
+        yield instance
+
+
+@pytest.fixture
+def make_chapter(tmp_path, monkeypatch):
+    """Makes a chapter from text. Its cache and its notebook stay out of the checkout."""
+    monkeypatch.setattr(execution, "BUILD", tmp_path / "_build")
+    monkeypatch.setattr(notebooks, "NOTEBOOKS", tmp_path / "notebooks")
+
+    def make(text):
+        path = tmp_path / "sample.md"
+        path.write_text(f"{FRONT_MATTER}(ch-sample)=\n# Sample\n\n{text}\n", encoding="utf-8")
+        return read_chapter(path)
+
+    return make

@@ -1,0 +1,193 @@
+"""The built site, under a sub-path, as a reader's browser finds it."""
+
+import json
+import re
+import shutil
+from urllib.parse import unquote, urldefrag
+
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+
+from publishing.browser import DESKTOP, PHONE, page_address, serve
+from publishing.chapter import page_names, read_chapters
+from publishing.project import CHAPTERS, NOTEBOOKS
+
+PREFIX = "/some/sub-path"
+WITH_WIDGETS = [
+    chapter.name
+    for chapter in read_chapters()
+    if chapter.has_code and "{anywidget}" in (CHAPTERS / f"{chapter.name}.md").read_text("utf-8")
+]
+CONTENT_FAULTS = r"""() => {
+  const faults = [];
+  for (const image of document.images) {
+    if (!image.alt.trim()) faults.push(`no alt text: ${image.src}`);
+    if (!image.naturalWidth) faults.push(`broken image: ${image.src}`);
+  }
+  const article = document.querySelector('article').cloneNode(true);
+  for (const error of article.querySelectorAll('.katex-error, [class*="math-error"]'))
+    faults.push(`unrendered equation: ${error.textContent}`);
+  article.querySelectorAll('pre, code, .katex').forEach((element) => element.remove());
+  for (const [text] of article.textContent.matchAll(/(\$|\\[a-zA-Z]{2,}).{0,40}/g))
+    faults.push(`unrendered equation: ${text}`);
+  for (const [text] of article.textContent.matchAll(/(\{[a-z:-]{3,}\}|:::).{0,40}/g))
+    faults.push(`unrendered markup: ${text}`);
+  return faults;
+}"""
+
+
+@pytest.fixture(scope="module")
+def root(site):
+    with serve(site, prefix=PREFIX) as address:
+        yield address
+
+
+@pytest.fixture
+def page(chromium):
+    page = chromium.new_page(viewport={"width": DESKTOP[0], "height": DESKTOP[1]})
+    page.set_default_timeout(60_000)
+    yield page
+    page.close()
+
+
+def open_page(page, address):
+    page.goto(address)
+    page.wait_for_selector("html[data-live]", state="attached")
+    page.wait_for_load_state("networkidle")
+
+
+def find_faults(page, root, folder, name):
+    """Everything that is wrong with one page of the site in this folder."""
+    faults = []
+
+    def keep_inside(route):
+        if route.request.url.startswith(root):
+            route.continue_()
+        else:
+            faults.append(f"outside request: {route.request.url}")
+            route.abort()
+
+    page.route("**/*", keep_inside)
+    page.on("pageerror", lambda error: faults.append(f"console error: {error}"))
+    page.on("console", lambda log: log.type == "error" and faults.append(f"console error: {log}"))
+    open_page(page, page_address(root, name))
+    page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+    faults += page.evaluate(CONTENT_FAULTS)
+    links = page.evaluate("[...document.links].map(link => link.href)")
+    faults += broken_links(set(links), root, folder)
+    page.set_viewport_size({"width": PHONE[0], "height": PHONE[1]})
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    if (width := page.evaluate("document.documentElement.scrollWidth")) > PHONE[0]:
+        faults.append(f"sideways scrolling: the page is {width} px wide")
+    return faults
+
+
+def broken_links(links, root, folder):
+    anchors = {}
+    for link in links:
+        address, anchor = urldefrag(unquote(link))
+        if not address.startswith(root.removesuffix(f"{PREFIX}/")):
+            continue
+        target = folder / address.removeprefix(root)
+        target = target / "index.html" if target.is_dir() else target
+        if not (address.startswith(root) and target.is_file()):
+            yield f"broken link: {link}"
+        elif anchor:
+            if target not in anchors:
+                anchors[target] = set(re.findall(r' id="([^"]+)"', target.read_text("utf-8")))
+            if anchor not in anchors[target]:
+                yield f"broken anchor: {link}"
+
+
+@pytest.mark.parametrize("name", page_names())
+def test_page_has_no_fault(page, root, site, name):
+    assert find_faults(page, root, site, name) == []
+
+
+def test_each_kind_of_fault_is_found(page, site, tmp_path):
+    (tmp_path / "index.html").write_text(
+        """<html data-live><article><script>console.error("planted")</script>
+        <img src="icon.svg"> <img src="/beside-the-site.svg" alt="Absent">
+        <a href="absent/">a</a> <a href="#absent">b</a> $x^2$ {eval}
+        <div style="width: 500px">c</div></article></html>"""
+    )
+    shutil.copy(site / "theme" / "icon.svg", tmp_path)
+    with serve(tmp_path, prefix=PREFIX) as address:
+        faults = find_faults(page, address, tmp_path, "index")
+    assert {fault.partition(":")[0] for fault in faults} == {
+        "console error",
+        "outside request",
+        "no alt text",
+        "broken image",
+        "broken link",
+        "broken anchor",
+        "unrendered equation",
+        "unrendered markup",
+        "sideways scrolling",
+    }
+
+
+def test_search_leads_to_a_page_with_the_word(page, root):
+    open_page(page, page_address(root, "bibliography"))
+    page.get_by_role("button", name="Search").first.click()
+    page.get_by_role("dialog").locator("input").fill("Lambert")
+    page.get_by_role("dialog").get_by_role("link").first.click()
+    page.wait_for_url(lambda address: "bibliography" not in address)
+    assert page.url.startswith(root)
+    assert "Lambert" in page.locator("article").first.inner_text()
+
+
+def test_the_dark_theme_is_kept_from_page_to_page(page, root):
+    open_page(page, root)
+    background = "getComputedStyle(document.body).backgroundColor"
+    light = page.evaluate(background)
+    page.locator(".myst-theme-button").first.click()
+    page.wait_for_selector("html.dark")
+    open_page(page, page_address(root, "bibliography"))
+    assert page.evaluate(background) != light
+
+
+def test_the_diode_equation_has_sliders():
+    assert "diode-equation" in WITH_WIDGETS
+
+
+@pytest.mark.parametrize("name", WITH_WIDGETS)
+def test_a_slider_changes_the_readout(page, root, name):
+    open_page(page, page_address(root, name))
+    page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+    widgets = page.locator(".widget").all()
+    assert widgets
+    for widget in widgets:
+        slider = widget.locator("input[type=range]").first
+        slider.wait_for()
+        before = widget.locator("output").all_text_contents()
+        slider.press("End")
+        page.evaluate("new Promise(requestAnimationFrame)")
+        assert widget.locator("output").all_text_contents() != before
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in NOTEBOOKS.glob("*.ipynb")))
+def test_download_is_offered_with_the_chapters_code_and_plain_text(site, name):
+    html = (site / ("" if name == "index" else name) / "index.html").read_text("utf-8")
+    assert BeautifulSoup(html, "html.parser").select_one(f'a[href$="downloads/{name}.ipynb"]')
+    download = nbformat.read(site / "downloads" / f"{name}.ipynb", 4)
+    nbformat.validate(download)
+    code = [
+        [cell.source for cell in notebook.cells if cell.cell_type == "code"]
+        for notebook in (download, read_chapters([name])[0].notebook)
+    ]
+    assert code[0] == code[1]
+    text = "\n".join(cell.source for cell in download.cells if cell.cell_type == "markdown")
+    clutter = r"\{[\w:]+\}`|```\{|:::|\]\(#|^\(.*\)=$|^:\w+:|\b(?:eq|fig|tab|ex|sec|ch)-\w+-\w"
+    assert re.findall(clutter, text, flags=re.MULTILINE) == []
+
+
+def test_the_pdf_has_a_bookmark_for_every_page(site, pdf):
+    bookmarks = " ".join(
+        bytes.fromhex(encoded.decode()).decode("utf-16") if encoded else plain.decode("latin-1")
+        for plain, encoded in re.findall(rb"/Title ?(?:\((.*?)\)|<(\w+)>)", pdf.read_bytes())
+    )
+    for name in page_names():
+        title = json.loads((site / f"{name}.json").read_text("utf-8"))["frontmatter"]["title"]
+        assert title.partition("(")[0] in bookmarks
