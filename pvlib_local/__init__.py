@@ -1,0 +1,51 @@
+"""Diode parameters of solar cells from current-voltage curves. Not part of pvlib."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ._version import __version__
+
+if TYPE_CHECKING:
+    from .circuit import Cell, i_from_v, thermal_voltage, v_from_i
+    from .curve import Curve
+    from .errors import InputError
+    from .fitting import fit, fit_curve, fit_jointly
+    from .io import read_curves
+
+__all__ = [
+    "Cell",
+    "Curve",
+    "InputError",
+    "__version__",
+    "fit",
+    "fit_curve",
+    "fit_jointly",
+    "i_from_v",
+    "read_curves",
+    "thermal_voltage",
+    "v_from_i",
+]
+
+# Imported on first use, so that the command line starts without waiting for SciPy and lmfit.
+_HOMES = {
+    "Cell": "circuit",
+    "Curve": "curve",
+    "InputError": "errors",
+    "fit": "fitting",
+    "fit_curve": "fitting",
+    "fit_jointly": "fitting",
+    "i_from_v": "circuit",
+    "read_curves": "io",
+    "thermal_voltage": "circuit",
+    "v_from_i": "circuit",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

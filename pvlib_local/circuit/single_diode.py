@@ -1,0 +1,156 @@
+"""Explicit solutions of the one-diode equation.
+
+Both use the Wright omega function, omega(z) = W(exp(z)), so that the exponential inside the
+Lambert W function is never formed and cannot overflow.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import wrightomega
+
+from .._arrays import FloatArray
+from .checks import non_negative, positive, shunt_conductance
+
+Value = float | FloatArray
+
+
+def i_from_v(
+    voltage: ArrayLike,
+    photocurrent: ArrayLike,
+    saturation_current: ArrayLike,
+    resistance_series: ArrayLike,
+    resistance_shunt: ArrayLike,
+    nNsVth: ArrayLike,
+) -> FloatArray:
+    """Return the current of a one-diode circuit at a voltage. All arguments broadcast.
+
+    Solves ``I = Iph - I0 (exp(Vd / a) - 1) - Vd / Rsh`` with ``Vd = V + I Rs``.
+
+    Parameters
+    ----------
+    voltage : array_like
+        Terminal voltage V [V].
+    photocurrent : array_like
+        Iph [A]; zero in the dark.
+    saturation_current : array_like
+        I0 [A].
+    resistance_series : array_like
+        Rs [ohm]; may be zero.
+    resistance_shunt : array_like
+        Rsh [ohm]; may be ``numpy.inf``.
+    nNsVth : array_like
+        a, the product of ideality factor, cells in series and thermal voltage [V].
+
+    Returns
+    -------
+    numpy.ndarray
+        Current [A], positive when the cell delivers power. Without series resistance nothing
+        limits the forward current, and one that exceeds the largest float is ``-inf``.
+    """
+    return solve_current(
+        np.asarray(voltage, dtype=float),
+        non_negative("photocurrent", photocurrent),
+        non_negative("saturation_current", saturation_current),
+        non_negative("resistance_series", resistance_series),
+        shunt_conductance(resistance_shunt),
+        positive("nNsVth", nNsVth),
+    )[()]
+
+
+def v_from_i(
+    current: ArrayLike,
+    photocurrent: ArrayLike,
+    saturation_current: ArrayLike,
+    resistance_series: ArrayLike,
+    resistance_shunt: ArrayLike,
+    nNsVth: ArrayLike,
+) -> FloatArray:
+    """Return the voltage of a one-diode circuit at a current. All arguments broadcast.
+
+    Parameters
+    ----------
+    current : array_like
+        Terminal current [A], positive when the cell delivers power.
+    photocurrent, saturation_current, resistance_series, resistance_shunt, nNsVth : array_like
+        As in `i_from_v`.
+
+    Returns
+    -------
+    numpy.ndarray
+        Voltage [V]. Without a shunt no voltage drives more than Iph + I0, and the answer for
+        such a current is ``-inf``.
+    """
+    current = np.asarray(current, dtype=float)
+    junction = solve_junction_voltage(
+        non_negative("photocurrent", photocurrent) - current,
+        non_negative("saturation_current", saturation_current),
+        shunt_conductance(resistance_shunt),
+        positive("nNsVth", nNsVth),
+    )
+    return junction - current * non_negative("resistance_series", resistance_series)
+
+
+def diode_current(junction_voltage: Value, saturation: Value, slope_voltage: Value) -> FloatArray:
+    """Return I0 (exp(Vd / a) - 1), exact near zero and finite as long as the product is."""
+    exponent = junction_voltage / slope_voltage
+    with np.errstate(all="ignore"):
+        if np.max(exponent, initial=0) < 700:
+            return np.asarray(saturation * np.expm1(exponent))
+        far_forward = np.exp(exponent + np.log(saturation))
+        return np.where(exponent < 700, saturation * np.expm1(exponent), far_forward)
+
+
+def solve_current(
+    voltage: FloatArray,
+    photocurrent: Value,
+    saturation: Value,
+    series: Value,
+    conductance: Value,
+    slope_voltage: Value,
+) -> FloatArray:
+    """Do the work of `i_from_v`, on parameters that are known to be valid."""
+    with np.errstate(all="ignore"):
+        divider = 1 + series * conductance
+        scale = slope_voltage * divider
+        source = photocurrent + saturation
+        offset = np.log(series) + np.log(saturation / scale) + series * source / scale
+        diode = np.divide(slope_voltage, series) * wrightomega(voltage / scale + offset)
+        current = np.asarray((source - voltage * conductance) / divider - diode)
+
+        # The closed form divides by Rs. It also adds I0 and takes it away again, which loses
+        # currents far below I0. One Newton step on the circuit equation mends both cases.
+        no_series = series < 1e-100
+        inexact = no_series | (np.abs(current) < 100 * saturation)
+        if not inexact.any():
+            return current
+        start = np.where(no_series, 0.0, current)
+        junction = voltage + start * series
+        diode = diode_current(junction, saturation, slope_voltage)
+        imbalance = photocurrent - diode - junction * conductance - start
+        slope = np.where(no_series, 1.0, divider + series * (diode + saturation) / slope_voltage)
+        return np.where(inexact, start + imbalance / slope, current)
+
+
+def solve_junction_voltage(
+    current: FloatArray, saturation: Value, conductance: Value, slope_voltage: Value
+) -> FloatArray:
+    """Return the voltage at which a diode and a shunt together carry a forward current."""
+    with np.errstate(all="ignore"):
+        log_ratio = np.log(saturation) - np.log(conductance * slope_voltage)
+        shunt_only = (current + saturation) / conductance
+        omega = wrightomega(log_ratio + shunt_only / slope_voltage)
+        # The two forms are equal, as omega + ln(omega) is omega's argument. Each avoids the
+        # subtraction of large numbers on its own side.
+        junction = np.where(
+            omega > 1,
+            slope_voltage * (np.log(omega) - log_ratio),
+            shunt_only - slope_voltage * omega,
+        )
+        diode_only = slope_voltage * np.log1p(np.maximum(current / saturation, -1))
+        junction = np.where(np.isfinite(shunt_only / slope_voltage), junction, diode_only)
+
+        # One Newton step restores voltages far below a, which both forms round away.
+        diode = diode_current(junction, saturation, slope_voltage)
+        slope = (diode + saturation) / slope_voltage + conductance
+        step = (current - diode - junction * conductance) / slope
+        return np.where(np.abs(junction) < slope_voltage, junction + step, junction)
