@@ -1,0 +1,30 @@
+"""Finding the points at which the instrument held the current at its limit."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arrays import FloatArray
+
+_FLATNESS = 2e-3  # of the limit
+
+
+def clipped_points(voltage: FloatArray, current: FloatArray) -> NDArray[np.bool_]:
+    """Mark a flat run at the largest forward current, in a sorted and oriented sweep.
+
+    A diode's forward current keeps growing. The run counts as clipped when the slope just
+    before it would have carried the current well beyond it.
+    """
+    none = np.zeros(current.size, dtype=bool)
+    limit = current.min()
+    at_limit = current <= limit * (1 - _FLATNESS)
+    first = int(at_limit.argmax())
+    if limit >= 0 or at_limit.sum() < 2 or first < 2:
+        return none
+    earlier = min(int(np.argmax(current < 0.8 * limit)), first - 2)
+    run_width = voltage[at_limit][-1] - voltage[first]
+    approach_width = voltage[first - 1] - voltage[earlier]
+    approach_rise = current[earlier] - current[first - 1]
+    if run_width * approach_rise <= 10 * _FLATNESS * -limit * approach_width:
+        return none
+    # Noise can put two distant points at one level, but not everything between them.
+    return at_limit if at_limit[first:].mean() > 0.8 else none
