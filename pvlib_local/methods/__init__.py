@@ -1,0 +1,1 @@
+"""The methods of the five papers, one module a paper, as functions of any curve."""

@@ -1,0 +1,49 @@
+"""The one figure style of the book and the reports."""
+
+from typing import Any
+
+import matplotlib as mpl
+from cycler import cycler
+
+# The Okabe-Ito colours, which stay distinct for colour-blind readers, without the pale yellow.
+COLOURS = {
+    "blue": "#0072B2",
+    "red": "#D55E00",
+    "green": "#009E73",
+    "purple": "#CC79A7",
+    "orange": "#E69F00",
+    "sky": "#56B4E9",
+    "black": "#222222",
+    "grey": "#888888",
+}
+
+STYLE: dict[Any, Any] = {
+    "axes.prop_cycle": cycler(color=list(COLOURS.values())),
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlesize": "medium",
+    "figure.constrained_layout.use": True,
+    "figure.dpi": 130,
+    "figure.facecolor": "white",
+    "figure.figsize": (6.8, 3.4),
+    "font.size": 10,
+    "grid.color": "#e6e6e6",
+    "grid.linewidth": 0.6,
+    "image.cmap": "viridis",
+    "legend.fontsize": 9,
+    "legend.frameon": False,
+    "lines.linewidth": 1.6,
+    "lines.markersize": 4,
+}
+
+
+def use_book_style() -> None:
+    """Draw every later Matplotlib figure in the book's style."""
+    mpl.rcParams.update(STYLE)
+
+
+def ordered_colours(count: int) -> list[tuple[float, float, float, float]]:
+    """Return colours from dark to light, for a series in temperature or intensity."""
+    return [mpl.colormaps["viridis"](0.88 * step / max(count - 1, 1)) for step in range(count)]

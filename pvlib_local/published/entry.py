@@ -1,0 +1,129 @@
+"""One line of the ledger: a printed value, a computed one, and the verdict that follows."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+VERDICTS = ("reproduced", "explained", "differs", "round-trip", "not-checkable")
+
+
+@dataclass(frozen=True)
+class Correction:
+    """A named change to what a paper prints, and the result that it leads to.
+
+    Attributes
+    ----------
+    change : str
+        The change, in words.
+    computed : float
+        The result after the change.
+    tolerance : float or None
+        Its tolerance, if that differs from the entry's.
+    """
+
+    change: str
+    computed: float
+    tolerance: float | None = None
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A printed value beside the value that we compute.
+
+    Attributes
+    ----------
+    paper, item, quantity : str
+        The paper, the place in it, and the quantity with its unit. Together they are unique.
+    published : float or None
+        The printed value; None where the paper's is missing or illegible.
+    computed : float or None
+        What follows from the paper as printed. None if there is nothing to compute it from,
+        and NaN if the computation has no solution.
+    tolerance : float or None
+        The largest difference that rounding, or the paper's stated precision, allows.
+    note : str
+        Where the computed value and the tolerance come from.
+    correction : Correction or None
+        A change that is tried if the value fails as printed.
+    round_trip : bool
+        True if the computation ran on a curve made from the printed result itself.
+    """
+
+    paper: str
+    item: str
+    quantity: str
+    published: float | None
+    computed: float | None = None
+    tolerance: float | None = None
+    note: str = ""
+    correction: Correction | None = None
+    round_trip: bool = False
+
+    def __post_init__(self) -> None:
+        if self._compared and not (self.tolerance is not None and 0 <= self.tolerance < math.inf):
+            raise ValueError(f"{self.item}, {self.quantity}: a comparison needs a tolerance.")
+
+    @property
+    def agrees(self) -> bool | None:
+        """Whether the value holds as printed; None if nothing was compared."""
+        return self._within(self.computed, self.tolerance) if self._compared else None
+
+    @property
+    def verdict(self) -> str:
+        """One of `VERDICTS`, decided by the numbers."""
+        if not self._compared:
+            return "not-checkable"
+        if self.round_trip:
+            return "round-trip"
+        if self.agrees:
+            return "reproduced"
+        if self.correction and self._within(self.correction.computed, self.corrected_tolerance):
+            return "explained"
+        return "differs"
+
+    @property
+    def corrected_tolerance(self) -> float | None:
+        """The tolerance that applies after the correction."""
+        if self.correction is None or self.correction.tolerance is None:
+            return self.tolerance
+        return self.correction.tolerance
+
+    @property
+    def tried_correction(self) -> Correction | None:
+        """The correction, if the value needed one."""
+        return self.correction if self.agrees is False else None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the record of ``pvlib-local reproduce --json``."""
+        tried = self.tried_correction
+        return {
+            "paper": self.paper,
+            "item": self.item,
+            "quantity": self.quantity,
+            "published": _finite(self.published),
+            "computed": _finite(self.computed),
+            "tolerance": _finite(self.tolerance),
+            "verdict": self.verdict,
+            "note": self.note,
+            "agrees": self.agrees,
+            "correction": tried
+            and {
+                "change": tried.change,
+                "computed": _finite(tried.computed),
+                "tolerance": _finite(self.corrected_tolerance),
+            },
+        }
+
+    @property
+    def _compared(self) -> bool:
+        return self.published is not None and self.computed is not None
+
+    def _within(self, computed: float | None, tolerance: float | None) -> bool:
+        if computed is None or tolerance is None or self.published is None:
+            return False
+        # The margin keeps binary rounding from deciding a value that is exactly half a unit off.
+        return bool(abs(computed - self.published) <= tolerance * (1 + 1e-9))
+
+
+def _finite(value: float | None) -> float | None:
+    return float(value) if value is not None and math.isfinite(value) else None

@@ -1,0 +1,70 @@
+"""Printed numbers, with the uncertainty that their rounding leaves."""
+
+from collections.abc import Callable
+from decimal import Decimal, InvalidOperation
+from typing import Self
+
+import pandas as pd
+
+from .._data_folder import DATA_FOLDER
+
+
+class Printed(float):
+    """A number as a paper prints it. It computes like a float and remembers its digits."""
+
+    text: str
+
+    def __new__(cls, text: str) -> Self:
+        number = super().__new__(cls, text)
+        number.text = text
+        return number
+
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        return type(self), (self.text,)
+
+    @property
+    def rounding(self) -> float:
+        """Half a unit of the last printed digit."""
+        return 0.5 * 10.0 ** int(Decimal(self.text).as_tuple().exponent)
+
+
+def printed_table(paper: str, name: str) -> pd.DataFrame:
+    """Load ``data/published/<paper>/<name>.csv``, with each number as a `Printed`.
+
+    Empty cells are None. Use ``.astype(float)`` on a column to compute with it as an array.
+    """
+    path = DATA_FOLDER / "published" / paper / f"{name}.csv"
+    text = pd.read_csv(path, comment="#", dtype=str, keep_default_na=False)
+    cells = [[_parsed(cell) for cell in row] for row in text.to_numpy()]
+    return pd.DataFrame(cells, columns=text.columns, dtype=object)
+
+
+def printed_values(paper: str, name: str) -> dict[str, Printed]:
+    """Load a table with the columns ``name`` and ``value`` as a dictionary."""
+    table = printed_table(paper, name)
+    return dict(zip(table["name"], table["value"], strict=True))
+
+
+def rounding_spread(function: Callable[..., float], *inputs: Printed) -> float:
+    """Return how far the rounding of its printed inputs can move a function's result.
+
+    Each input is moved by half a unit of its last digit, and the changes are added, which is
+    the worst case to first order.
+    """
+    values = [float(number) for number in inputs]
+    centre = function(*values)
+    spread = 0.0
+    for index, number in enumerate(inputs):
+        spread += max(
+            abs(function(*values[:index], values[index] + shift, *values[index + 1 :]) - centre)
+            for shift in (-number.rounding, number.rounding)
+        )
+    return float(spread)
+
+
+def _parsed(cell: str) -> Printed | str | None:
+    cell = cell.strip()
+    try:
+        return Printed(cell) if Decimal(cell).is_finite() else cell
+    except InvalidOperation:
+        return cell or None
