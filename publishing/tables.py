@@ -17,10 +17,11 @@ def markdown_table(html: str) -> str | None:
         return None
     head = _grid(table.select("thead tr"), repeat=True)
     body = _grid([row for row in table.select("tr") if not row.find_parent("thead")], repeat=False)
-    if "dataframe" in table.get_attribute_list("class") and any(map(_is_cut, body)):
+    cut_rows = [row for row in body if any(text.endswith("...") for text in row)]
+    if cut_rows and "dataframe" in table.get_attribute_list("class"):
         raise BuildError(
             "pandas has cut a table short with '...'. Show its Styler (`table.style`) instead:\n"
-            + " | ".join(next(filter(_is_cut, body)))
+            + " | ".join(cut_rows[0])
         )
     width = max(map(len, head + body))
     head, body = ([row + [""] * (width - len(row)) for row in rows] for rows in (head, body))
@@ -36,10 +37,6 @@ def markdown_table(html: str) -> str | None:
     if table.caption:
         lines.insert(0, f"**{_escape(table.caption.get_text())}**\n")
     return "\n".join(lines)
-
-
-def _is_cut(row: list[str]) -> bool:
-    return any(text.endswith("...") for text in row)
 
 
 def _grid(rows: list[Tag], *, repeat: bool) -> list[list[str]]:

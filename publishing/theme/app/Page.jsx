@@ -7,11 +7,12 @@ import { SEARCH_ATTRIBUTES_ORDERED } from '@myst-theme/search';
 import { createSearch } from '@myst-theme/search-minisearch';
 import { MyST } from 'myst-to-react';
 import { useEffect } from 'react';
-import { DocumentOutline, useOutlineHeight } from 'site/components/DocumentOutline.tsx';
+import { DocumentOutline } from 'site/components/DocumentOutline.tsx';
 import { FooterLinksBlock } from 'site/components/FooterLinksBlock.tsx';
 import { Footnotes } from 'site/components/Footnotes.tsx';
-import { PrimaryNavigation, TopNav, useSidebarHeight } from 'site/components/Navigation/index.tsx';
+import { TopNav } from 'site/components/Navigation/index.tsx';
 import { useTheme } from 'site/hooks/theme.tsx';
+import { Contents } from './Contents.jsx';
 import { References, renderers } from './renderers.jsx';
 import { Link, NavLink, RouteContext } from './router.jsx';
 
@@ -40,25 +41,24 @@ function Heading({ page, base }) {
   );
 }
 
-function Layout({ page, base }) {
-  const sidebar = useSidebarHeight(HEADER_HEIGHT, 20);
-  const { container, outline } = useOutlineHeight();
+function Layout({ config, page, base }) {
   return (
     <>
+      <a className="skip-link" href="#text">Skip to the text</a>
       <TopNav />
-      <PrimaryNavigation sidebarRef={sidebar.toc} />
-      <main ref={sidebar.container} className="article-grid grid-gap">
-        <article ref={container} className="article content article-grid subgrid-gap col-screen min-h-screen">
-          <Heading page={page} base={base} />
-          <div className="hidden lg:block sticky z-10 h-0 ml-10 lg:col-margin-right" style={{ top: HEADER_HEIGHT }}>
-            <DocumentOutline className="relative mt-9" outlineRef={outline} isMargin />
-          </div>
-          <MyST ast={page.mdast} />
-          <Footnotes />
-          <References page={page} />
-          <FooterLinksBlock links={page.footer} />
-        </article>
-      </main>
+      <div className="book-layout">
+        <Contents project={config.projects[0]} current={page.slug} base={base} />
+        <main id="text">
+          <article className="article">
+            <Heading page={page} base={base} />
+            <MyST ast={page.mdast} />
+            <Footnotes />
+            <References page={page} />
+            <FooterLinksBlock links={page.footer} />
+          </article>
+        </main>
+        <div className="page-outline"><DocumentOutline maxdepth={2} isMargin /></div>
+      </div>
     </>
   );
 }
@@ -84,6 +84,6 @@ export function Page({ config, page, folder, base }) {
   ];
   return providers.reduceRight(
     (inner, [Provider, props]) => <Provider {...props}>{inner}</Provider>,
-    <Layout page={page} base={base} />,
+    <Layout config={config} page={page} base={base} />,
   );
 }

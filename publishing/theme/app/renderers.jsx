@@ -30,6 +30,20 @@ function Table({ node }) {
   );
 }
 
+const textLength = (node) =>
+  (node.type === 'text' ? node.value.length : 0) + (node.children ?? []).reduce((sum, child) => sum + textLength(child), 0);
+
+// A sentence keeps a readable width, instead of being squeezed by the columns beside it.
+function TableCell({ node }) {
+  const Cell = node.header ? 'th' : 'td';
+  const classes = [`text-${node.align ?? 'left'}`, textLength(node) > 60 ? 'wordy' : ''];
+  return (
+    <Cell className={classes.join(' ')} rowSpan={node.rowspan} colSpan={node.colspan}>
+      <MyST ast={node.children} />
+    </Cell>
+  );
+}
+
 function Works() {
   const entries = Object.values(useReferences()?.cite?.data ?? {}).map((work) => work.html).sort();
   return entries.map((html) => <p key={html} className="work" dangerouslySetInnerHTML={{ __html: html }} />);
@@ -43,5 +57,11 @@ export function References({ page }) {
 
 export const renderers = mergeRenderers([
   DEFAULT_RENDERERS,
-  { image: Picture, anywidget: Widget, table: Table, div: { 'div[class=whole-bibliography]': Works } },
+  {
+    anywidget: Widget,
+    div: { 'div[class=whole-bibliography]': Works },
+    image: Picture,
+    table: Table,
+    tableCell: TableCell,
+  },
 ]);
