@@ -37,6 +37,7 @@
   show heading.where(level: 1): set text(28pt, fill: ocean)
   show heading.where(level: 2): set text(22pt)
   show heading.where(level: 3): set text(14pt)
+  show heading.where(level: 4): set text(12pt)
   show outline.entry.where(level: 1): set block(above: 1.6em)
   show outline.entry.where(level: 1): set text(weight: "bold")
   show outline.entry.where(level: 2): set block(above: 0.9em)
@@ -80,7 +81,7 @@
   if number != "" { place(right + horizon)[(#number)] }
 })
 
-#let boxed(body) = box(stroke: 0.5pt, inset: 4pt, baseline: 4pt, $display(body)$)
+#let boxed(body) = box(stroke: 0.5pt, inset: 4pt, $display(body)$)
 
 #let term(body) = block(sticky: true, below: 0.6em, strong(body))
 
