@@ -1,0 +1,163 @@
+"""Reasons not to trust a fit, in plain words."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+from lmfit import Parameter
+from scipy.ndimage import median_filter
+
+from .._arrays import FloatArray
+from ..circuit import Cell
+from ..curve import Curve
+from ..errors import Notice
+from .estimate import Estimate
+from .noise import robust_deviation
+from .result import FitResult
+from .shape import bends, hysteresis, impossible_fill_factor
+
+# With any of these the fitted numbers describe nothing, however narrow their intervals.
+DISQUALIFYING = {"poor-fit", "s-shape", "not-converged"}
+
+_ROUNDING = 1e-7  # a relative misfit below this is arithmetic, not measurement
+
+
+def misfit_warnings(
+    curve: Curve, residuals: FloatArray, misfit: FloatArray, logarithmic: bool
+) -> list[Notice]:
+    """Judge the residuals; `misfit` is the same after scaling and weighting."""
+    notices = impossible_fill_factor(curve)
+    largest = np.abs(curve.current).max()
+    if np.abs(residuals).max() < _ROUNDING * largest:
+        return notices
+    wild = _outliers(misfit)
+    if wild.any():
+        where = ", ".join(f"{volts:.3g}" for volts in curve.voltage[wild][:5])
+        message = (
+            f"{wild.sum()} of the points lie far from their neighbours (at {where} V). "
+            "Check them, or use a robust loss (loss='cauchy', --loss cauchy)."
+        )
+        notices.append(Notice("outliers", message))
+
+    kept = residuals[~wild]
+    if curve.illuminated:
+        error = np.sqrt(np.mean(kept**2)) / abs(
+            np.interp(0, curve.voltage, curve.current) or largest
+        )
+    else:
+        error = np.sqrt(np.mean(kept**2)) / largest
+    structured = _is_structured(misfit[~wild])
+    if structured:
+        message = (
+            "The residuals follow a pattern, so the model does not describe this curve down to "
+            "its noise. The intervals allow for noise only and are too narrow. See how far the "
+            "parameters move with another voltage range or with two diodes."
+        )
+        notices.append(Notice("structured-residuals", message))
+    if structured or error > 0.01:
+        notices += bends(curve, residuals)
+    if structured and error > (0.1 if logarithmic else 0.05) and not impossible_fill_factor(curve):
+        message = (
+            f"The fit misses the points by {100 * error:.0f} % of the "
+            f"{'short-circuit' if curve.illuminated else 'largest'} current on average. The "
+            "model does not describe this curve, so do not quote its parameters."
+        )
+        notices.append(Notice("poor-fit", message))
+    return notices
+
+
+def sweep_warnings(curve: Curve, cell: Cell) -> list[Notice]:
+    """Say whether the sweep shows enough of a diode to measure one."""
+    points = curve.key_points
+    if curve.illuminated and np.isnan(points.voc + points.isc):
+        missing = "open circuit" if np.isnan(points.voc) else "short circuit"
+        message = (
+            f"The sweep does not reach {missing}, so some parameters rest on extrapolation. "
+            "Sweep from below 0 V to beyond Voc."
+        )
+        return [Notice("short-sweep", message)]
+    if curve.illuminated and points.fill_factor < 0.28:
+        message = (
+            f"The curve is nearly a straight line (fill factor {points.fill_factor:.2f}). A shunt "
+            "or a bad contact hides the diode, or the device is dead."
+        )
+        return [Notice("no-diode", message)]
+    junction = curve.voltage[-1] + curve.current[-1] * cell.resistance_series
+    if not curve.illuminated and abs(curve.current[-1]) < 3 * junction / cell.resistance_shunt:
+        message = (
+            "The shunt still carries much of the current at the highest voltage, so the diode "
+            "hardly shows. Sweep further into forward bias."
+        )
+        return [Notice("short-sweep", message)]
+    return []
+
+
+def parameter_warnings(
+    estimates: dict[str, Estimate], parameters: dict[str, Parameter]
+) -> list[Notice]:
+    """Name the parameters that sit on a bound, are not determined or are implausible."""
+    notices = []
+    for name, parameter in parameters.items():
+        if parameter.vary and parameter.value in (parameter.min, parameter.max):
+            message = (
+                f"{name} ended on its bound, {parameter.value:g}. The bound sets this value, "
+                "not the data, so quote only the limit that its interval gives."
+            )
+            notices.append(Notice("parameter-at-bound", message))
+    if loose := [name for name, e in estimates.items() if not e.determined and not e.fixed]:
+        message = (
+            f"These data do not determine {', '.join(loose)}. Do not quote the best value alone."
+        )
+        notices.append(Notice("not-determined", message))
+    ideality = estimates["ideality_factor"]
+    if ideality.determined and not 0.9 <= ideality.value <= 3:
+        message = (
+            f"An ideality factor of {ideality.value:.2f} is unusual for one junction. Check the "
+            "temperature and the number of cells in series before you look for a physical cause."
+        )
+        notices.append(Notice("unusual-ideality", message))
+    return notices
+
+
+def with_hysteresis_warnings(results: Sequence[FitResult]) -> list[FitResult]:
+    """Compare the opposite sweeps of each device among the results of one file."""
+    devices: dict[tuple[str, object], list[int]] = {}
+    for index, result in enumerate(results):
+        devices.setdefault((result.curve.source, result.curve.device), []).append(index)
+    found: dict[int, list[Notice]] = {}
+    for indices in devices.values():
+        for one, other in combinations(indices, 2):
+            curves = results[one].curve, results[other].curve
+            opposite = {curve.direction for curve in curves} == {"forward", "reverse"}
+            if (
+                opposite
+                and not (one in found and other in found)
+                and (notices := hysteresis(*curves))
+            ):
+                found.setdefault(one, notices)
+                found.setdefault(other, notices)
+    return [
+        replace(result, warnings=(*result.warnings, *found.get(index, ())))
+        for index, result in enumerate(results)
+    ]
+
+
+def _is_structured(misfit: FloatArray) -> bool:
+    """Test the correlation of neighbours. Pure noise fails a few times in a thousand curves.
+
+    The sizes show a broad wave. The signs show a pattern whose size varies greatly.
+    """
+    for values in (misfit, np.sign(misfit)):
+        products = values[1:] * values[:-1]
+        # Fitting five parameters leaves even pure noise with a slight negative correlation.
+        if products.sum() + 3 * np.mean(values**2) > 2.9 * np.sqrt(products @ products):
+            return True
+    return False
+
+
+def _outliers(misfit: FloatArray) -> np.ndarray:
+    lone = misfit - median_filter(misfit, 5, mode="mirror")
+    nearby = 1.4826 * median_filter(np.abs(misfit), 9, mode="mirror")
+    threshold = 5 + 30 / misfit.size + 0.3 * np.log10(misfit.size)
+    return np.abs(lone) > threshold * np.maximum(nearby, robust_deviation(misfit))

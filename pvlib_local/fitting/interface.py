@@ -1,0 +1,214 @@
+"""The three ways to ask for a fit: from points, from a curve, and from several curves."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._arrays import FloatArray
+from ..curve import Curve
+from ..errors import InputError, Notice
+from .intervals import IntervalMethod
+from .noise import Loss
+from .options import ModelName, Options
+from .procedure import fit_together
+from .result import FitResult
+from .shape import hysteresis
+
+
+def fit(
+    curve: Curve,
+    *,
+    model: ModelName = "single",
+    fixed: Mapping[str, float] | None = None,
+    bounds: Mapping[str, tuple[float | None, float | None]] | None = None,
+    intervals: IntervalMethod = "quick",
+    loss: Loss = "linear",
+    weights: ArrayLike | None = None,
+    voltage_noise: ArrayLike | None = None,
+    current_noise: ArrayLike | None = None,
+    seed: int = 0,
+) -> FitResult:
+    """Fit a diode circuit to a curve, with intervals and warnings.
+
+    A light curve is fitted by minimising the error of the solved current, and a dark curve on
+    a logarithmic scale. Without a temperature, 25 °C is assumed and a warning says so.
+
+    Parameters
+    ----------
+    curve : Curve
+        From `read_curves` or `Curve.from_points`.
+    model : {"single", "double", "auto"}
+        One diode, two, or whichever has the lower Bayesian information criterion.
+    fixed : dict, optional
+        Values to hold, by parameter name.
+    bounds : dict, optional
+        ``(lowest, highest)`` by parameter name. None keeps the default for that end.
+    intervals : {"quick", "profile", "bootstrap"}
+        "quick" uses the curvature at the optimum if the diode is well determined, and the
+        profile likelihood if it is not.
+    loss : {"linear", "soft_l1", "cauchy"}
+        Plain least squares, or a loss that resists outliers.
+    weights : array_like, optional
+        A factor on the residual at each of ``curve.voltage``, such as 1/σ. It replaces a dark
+        curve's logarithmic scale.
+    voltage_noise, current_noise : array_like, optional
+        Standard deviations [V, and the curve's current unit], one or one a point. They set the
+        weights; the size of the intervals still comes from the residuals.
+    seed : int
+        Seeds the bootstrap.
+
+    Raises
+    ------
+    InputError
+        If there are too few points, or the voltage is too high for the cell count.
+    """
+    if not isinstance(curve, Curve):
+        raise InputError(
+            "fit takes one Curve. Use fit_curve for arrays and fit_jointly for a list."
+        )
+    options = Options(
+        model, fixed, bounds, intervals, loss, weights, voltage_noise, current_noise, seed
+    )
+    return fit_together([curve], options)[0]
+
+
+def fit_curve(
+    voltage: ArrayLike,
+    current: ArrayLike,
+    *,
+    temperature_kelvin: float,
+    cells_in_series: int = 1,
+    model: ModelName = "single",
+    illuminated: bool | None = None,
+    area_cm2: float | None = None,
+    **options: Any,
+) -> FitResult:
+    """Fit a diode circuit to points in any order and either sign convention.
+
+    Parameters
+    ----------
+    voltage, current : array_like
+        The points [V, A].
+    temperature_kelvin : float
+        The cell's temperature [K].
+    cells_in_series : int
+        For a module. The ideality factor is that of one cell.
+    model : {"single", "double", "auto"}
+        As in `fit`.
+    illuminated : bool, optional
+        By default it is judged from the points.
+    area_cm2 : float, optional
+        Gives Jsc in the record [cm²].
+    **options
+        Those of `fit`. Weights and noise levels go with the points in the order given here.
+    """
+    curve = Curve.from_points(
+        voltage,
+        current,
+        illuminated=illuminated,
+        temperature_kelvin=temperature_kelvin,
+        cells_in_series=cells_in_series,
+        area_cm2=area_cm2,
+    )
+    volts, amps = np.asarray(voltage, dtype=float), np.asarray(current, dtype=float)
+    for name in ("weights", "voltage_noise", "current_noise"):
+        if np.ndim(options.get(name, 0.0)) > 0:
+            if np.shape(options[name]) != volts.shape:
+                raise InputError(
+                    f"{name} must be one number, or one for each of the {volts.size} points."
+                )
+            options[name] = np.asarray(options[name])[_origins(curve, volts, amps)]
+    if curve.direction is None:
+        curve = replace(curve, warnings=(*curve.warnings, *_loop_warnings(volts, amps)))
+    return fit(curve, model=model, **options)
+
+
+def fit_jointly(
+    curves: Sequence[Curve],
+    *,
+    separate: Collection[str] = (),
+    noise_from_repeats: bool = False,
+    **options: Any,
+) -> list[FitResult]:
+    """Fit one set of parameters to several curves of one device.
+
+    The curves may be repeats, or light and dark. Each is weighted by its own scatter.
+
+    Parameters
+    ----------
+    curves : sequence of Curve
+        A dark curve never has a photocurrent.
+    separate : collection of str
+        Parameters that each curve has for itself, such as ``["photocurrent"]`` for several
+        intensities.
+    noise_from_repeats : bool
+        Estimate the noise on voltage and current from the differences between the curves,
+        which must be repeats of one sweep, and weight each point by it.
+    **options
+        Those of `fit`. Weights and noise levels run through the curves, one after another.
+
+    Returns
+    -------
+    list of FitResult
+        One for each curve, with its own residuals and warnings.
+    """
+    separate = [separate] if isinstance(separate, str) else separate
+    _require_one_device(curves, separate)
+    if noise_from_repeats and (
+        len(curves) < 2 or len({(c.voltage.size, c.illuminated) for c in curves}) > 1
+    ):
+        raise InputError("noise_from_repeats needs two or more sweeps of one kind and length.")
+    return fit_together(
+        curves, Options(separate=separate, noise_from_repeats=noise_from_repeats, **options)
+    )
+
+
+def _require_one_device(curves: Sequence[Curve], separate: Collection[str]) -> None:
+    if not curves:
+        raise InputError("fit_jointly needs at least one curve.")
+    if len({(curve.current_unit, curve.cells_in_series or 1) for curve in curves}) > 1:
+        raise InputError("Curves fitted jointly must have one current unit and one cell count.")
+    temperatures = [curve.temperature_kelvin for curve in curves if curve.temperature_kelvin]
+    if temperatures and np.ptp(temperatures) > 2 and "saturation_current" not in separate:
+        raise InputError(
+            "The curves differ in temperature, so they cannot share a saturation current. "
+            "Pass separate=['saturation_current']."
+        )
+    currents = [curve.key_points.isc for curve in curves if curve.key_points.isc > 0]
+    if currents and max(currents) > 1.1 * min(currents) and "photocurrent" not in separate:
+        raise InputError(
+            "The curves differ in intensity, so they cannot share a photocurrent. "
+            "Pass separate=['photocurrent']."
+        )
+
+
+def _origins(curve: Curve, voltage: FloatArray, current: FloatArray) -> NDArray[np.intp]:
+    """Return where each of a curve's points stood before it was oriented, sorted and thinned."""
+    wanted = curve.voltage + 1j * curve.current
+    finite = np.flatnonzero(np.isfinite(voltage) & np.isfinite(current))
+    for polarity, sign in product((1, -1), repeat=2):
+        given = polarity * voltage[finite] + 1j * sign * current[finite]
+        order = np.argsort(given)
+        places = order[np.searchsorted(given[order], wanted).clip(max=given.size - 1)]
+        if (given[places] == wanted).all():
+            return finite[places]
+    raise AssertionError("a curve holds only points that it was given")
+
+
+def _loop_warnings(voltage: FloatArray, current: FloatArray) -> list[Notice]:
+    """Compare the two halves of a sweep that goes out and comes back."""
+    turn = int(np.nanargmax(np.abs(voltage - voltage[np.isfinite(voltage)][0]))) + 1
+    try:
+        out, back = (
+            Curve.from_points(voltage[part], current[part])
+            for part in (slice(turn), slice(turn, None))
+        )
+    except InputError:
+        return []
+    return (
+        hysteresis(out, back) if {out.direction, back.direction} == {"forward", "reverse"} else []
+    )
