@@ -13,6 +13,8 @@ from .checks import non_negative, positive, shunt_conductance
 
 Value = float | FloatArray
 
+_BLOCK = 8192  # points whose intermediate arrays stay in the processor's cache
+
 
 def i_from_v(
     voltage: ArrayLike,
@@ -109,12 +111,18 @@ def solve_current(
     slope_voltage: Value,
 ) -> FloatArray:
     """Do the work of `i_from_v`, on parameters that are known to be valid."""
+    circuit = (photocurrent, saturation, series, conductance, slope_voltage)
+    if voltage.size > _BLOCK and not any(np.ndim(value) for value in circuit):
+        flat, current = voltage.ravel(), np.empty(voltage.size)
+        for first in range(0, flat.size, _BLOCK):
+            current[first : first + _BLOCK] = solve_current(flat[first : first + _BLOCK], *circuit)
+        return current.reshape(voltage.shape)
     with np.errstate(all="ignore"):
         divider = 1 + series * conductance
         scale = slope_voltage * divider
         source = photocurrent + saturation
         offset = np.log(series) + np.log(saturation / scale) + series * source / scale
-        diode = np.divide(slope_voltage, series) * wrightomega(voltage / scale + offset)
+        diode = np.divide(slope_voltage, series) * _omega(voltage / scale + offset)
         current = np.asarray((source - voltage * conductance) / divider - diode)
 
         # The closed form divides by Rs. It also adds I0 and takes it away again, which loses
@@ -123,12 +131,43 @@ def solve_current(
         inexact = no_series | (np.abs(current) < 100 * saturation)
         if not inexact.any():
             return current
-        start = np.where(no_series, 0.0, current)
-        junction = voltage + start * series
-        diode = diode_current(junction, saturation, slope_voltage)
-        imbalance = photocurrent - diode - junction * conductance - start
-        slope = np.where(no_series, 1.0, divider + series * (diode + saturation) / slope_voltage)
-        return np.where(inexact, start + imbalance / slope, current)
+        start = np.where(no_series, 0.0, current)[inexact]
+        chosen = (
+            np.broadcast_to(x, current.shape)[inexact] if np.ndim(x) else x
+            for x in (voltage, *circuit)
+        )
+        current[inexact] = _newton_step(start, *chosen)
+        return current
+
+
+def _omega(argument: FloatArray) -> FloatArray:
+    """Return Wright's omega, from its series where that is exact and saves time.
+
+    The series covers the flat part of a curve, which is usually half of it.
+    """
+    if np.size(argument) < 2000:
+        return wrightomega(argument)
+    small = np.exp(np.minimum(argument, -9.5))
+    omega = small * (1 - small * (1 - small * (1.5 - small * (8 / 3))))
+    rest = ~(argument < -9.5)
+    omega[rest] = wrightomega(argument[rest])
+    return omega
+
+
+def _newton_step(
+    current: FloatArray,
+    voltage: Value,
+    photocurrent: Value,
+    saturation: Value,
+    series: Value,
+    conductance: Value,
+    slope_voltage: Value,
+) -> FloatArray:
+    junction = voltage + current * series
+    diode = diode_current(junction, saturation, slope_voltage)
+    imbalance = photocurrent - diode - junction * conductance - current
+    feedback = series * (conductance + (diode + saturation) / slope_voltage)
+    return current + imbalance / np.where(np.isfinite(feedback), 1 + feedback, 1.0)
 
 
 def solve_junction_voltage(

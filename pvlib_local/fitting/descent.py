@@ -6,6 +6,7 @@ Rs = 0 and "no shunt" often do, and leave it again.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,8 +33,9 @@ class Solution:
         """The variance of one point's misfit."""
         return self.cost / max(self.misfit.size - self.point.size, 1)
 
+    @cached_property
     def unit_covariance(self) -> FloatArray:
-        """Return the coordinates' covariance for unit variance; huge where they are not fixed."""
+        """The coordinates' covariance for unit variance; huge where they are not fixed."""
         normal = self.derivatives @ self.derivatives.T
         if not np.isfinite(normal).all():
             return np.diag(np.full(self.point.size, 1e100))
@@ -48,7 +50,7 @@ def descend(
     start: FloatArray,
     *,
     hold: int | None = None,
-    tolerance: float = 1e-9,
+    tolerance: float = 1e-8,
     most_steps: int = 400,
 ) -> Solution:
     """Go down to the nearest minimum, with the coordinate number `hold` kept where it starts.
@@ -109,12 +111,13 @@ def _step(
     while True:
         system = np.where(blocked[:, None], identity, damped)
         target = np.linalg.solve(system, np.where(blocked, step, downhill))
-        target = np.where(blocked, step, target)
-        allowed = np.minimum(np.maximum(target, lowest), highest)
+        target[blocked] = step[blocked]
         outside = (target < lowest) | (target > highest)
-        if not (outside & ~blocked).any():
-            return allowed
-        shares = np.where(outside & ~blocked, (allowed - step) / (target - step), np.inf)
+        outside[blocked] = False
+        if not outside.any():
+            return target
+        allowed = np.clip(target, lowest, highest)
+        shares = np.where(outside, (allowed - step) / (target - step), np.inf)
         wall = shares.argmin()
         step = step + shares[wall] * (target - step)
         step[wall], blocked[wall] = allowed[wall], True

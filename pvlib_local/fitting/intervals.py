@@ -40,7 +40,7 @@ def find_intervals(
 
     `variance` replaces the misfit's own, as a robust loss requires.
     """
-    covariance = solution.unit_covariance()
+    covariance = solution.unit_covariance
     freedom = np.full(solution.point.size, problem.points - solution.point.size, dtype=float)
     if variance is None:
         variances, freedom = _variances(problem, solution, covariance, freedom)

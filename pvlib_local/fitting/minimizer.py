@@ -61,7 +61,7 @@ class DiodeModelResult(ModelResult):
         return result
 
     def _fill_in_errors(self, result: MinimizerResult, solution: Solution) -> None:
-        names, covariance = result.problem.names, solution.unit_covariance()
+        names, covariance = result.problem.names, solution.unit_covariance
         slopes = np.array([value_per_coordinate(n, result.params[n].value) for n in names])
         errors = np.sqrt(covariance.diagonal())
         correlation = covariance / np.outer(errors, errors)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from .coordinates import ONE_DIODE, TWO_DIODES, to_value
 from .descent import Solution
 from .minimizer import DiodeModelResult
 from .noise_floor import first_noise_floor
+from .parameters import QuickParameters
 from .problem import Problem, Sweep
 from .starts import grid_starts
 
@@ -76,6 +78,12 @@ def double_diode(
 class CircuitModel(Model):
     """What the models of one curve and of several have in common."""
 
+    def default_params(self) -> Parameters:
+        """Return what ``make_params()`` does, in a form that is quick to copy."""
+        return _params_from_hints(
+            tuple((n, *self.param_hints[n].items()) for n in self.param_names)
+        ).copy()
+
     def sweeps(self, data: FloatArray, weights: FloatArray | None, **kwargs: Any) -> list[Sweep]:
         """Describe the points and how their misfit is counted."""
         raise NotImplementedError
@@ -128,10 +136,11 @@ class CircuitModel(Model):
         if weights is not None:
             weights = np.asarray(weights, dtype=float) * np.ones(data.size)
         options = {"voltage": voltage, "noise_floor": noise_floor}
+        # The parameters are handed over once, because lmfit's copy of them is slow.
         result = DiodeModelResult(
-            self, params, method=method, fcn_kws=options, **kwargs, **(fit_kws or {})
+            self, None, method=method, fcn_kws=options, **kwargs, **(fit_kws or {})
         )
-        result.fit(data=data, weights=weights)
+        result.fit(data=data, params=params, weights=weights)
         result.components = self.components
         return result
 
@@ -148,13 +157,16 @@ class CircuitModel(Model):
             Fixed values and bounds to respect. They are filled in and returned.
         """
         data, voltage = _checked_points(data, voltage)
-        params = self.make_params() if params is None else params
+        params = self.default_params() if params is None else params
         sweeps = self.sweeps(data, None, voltage=voltage, **kwargs)
         # The first sweep comes last, so that it has the last word on shared parameters.
         for sweep in {sweep.names: sweep for sweep in reversed(sweeps)}.values():
             problem = Problem([sweep], params)
             for name, coordinate in zip(problem.names, grid_starts(problem, 1)[0], strict=True):
-                params[name].value = to_value(name, coordinate)
+                # An infinite shunt is a fair result, but lmfit's other methods cannot start there.
+                value = to_value(name, coordinate)
+                faint = 1e3 * np.ptp(sweep.voltage) / (sweep.noise_floor or np.ptp(sweep.current))
+                params[name].value = value if value < np.inf else faint
         return params
 
     def _residual(
@@ -229,6 +241,13 @@ class DoubleDiodeModel(_OneCurveModel):
         self, *, temperature_kelvin: float, cells_in_series: int = 1, illuminated: bool = True
     ) -> None:
         super().__init__(double_diode, TWO_DIODES, temperature_kelvin, cells_in_series, illuminated)
+
+
+@lru_cache(maxsize=16)
+def _params_from_hints(hints: tuple[tuple[Any, ...], ...]) -> Parameters:
+    params = QuickParameters()
+    params.add_many(*(Parameter(name, **dict(hint)) for name, *hint in hints))
+    return params
 
 
 def _checked_points(current: ArrayLike, voltage: ArrayLike) -> tuple[FloatArray, FloatArray]:

@@ -55,7 +55,7 @@ def is_uneven(squares: FloatArray, shapes: FloatArray) -> bool:
     if not squares.std() > 0:
         return False
     # Ranks keep one large value, or the few points on the steep end, from deciding alone.
-    ranks = np.argsort(np.argsort([squares, shapes[1], shapes[2]], axis=1), axis=1)
-    ranks = ranks - (squares.size - 1) / 2
+    places = np.argsort(np.argsort([squares, shapes[1], shapes[2]], axis=1), axis=1)
+    ranks = places - (squares.size - 1) / 2
     correlations = ranks[1:] @ ranks[0] / (ranks[0] @ ranks[0])
     return bool(np.abs(correlations).max() * np.sqrt(squares.size) > 2.6)

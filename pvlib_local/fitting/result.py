@@ -85,7 +85,8 @@ class FitResult:
 
     def __repr__(self) -> str:
         diodes = "One diode" if self.model == "single" else "Two diodes"
-        heading = f"{diodes}, {self.residuals.size} points, RMSE {self.rmse:.3g} {self.curve.current_unit}"
+        error = f"{self.rmse:.3g} {self.curve.current_unit}"
+        heading = f"{diodes}, {self.residuals.size} points, RMSE {error}"
         notes = [f"{notice.code}: {notice.message}" for notice in self.warnings]
         return "\n".join([heading, self.table().to_string(), *notes])
 
@@ -99,6 +100,8 @@ def _row(estimate: Estimate) -> list[str]:
         digits = min(max(math.ceil(math.log10(value / max(high - low, 1e-9 * value))) + 2, 2), 6)
 
     def text(number: float) -> str:
+        if 10 <= number < 1e5 and number >= 10 ** (digits - 1):
+            return f"{float(f'{number:.{digits}g}'):.0f}"
         return f"{number:#.{digits}g}".replace(".e", "e").rstrip(".") if number else "0"
 
     if low is None:

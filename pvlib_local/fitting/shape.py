@@ -28,10 +28,15 @@ def bends(curve: Curve, residuals: FloatArray) -> list[Notice]:
     if volts.size < 8:
         return []
     roughness = np.pad(np.abs(np.diff(residuals[forward], 3)), (1, 2), mode="edge") / 3
-    starts = np.arange(0, volts.size, -(-volts.size // _MOST_GROUPS))
+    # Groups of one width, because a cluster of points at one voltage has no useful slope.
+    edges = np.linspace(volts[0], volts[-1], _MOST_GROUPS, endpoint=False)
+    starts = np.unique(np.searchsorted(volts, edges))
+    if starts.size < 6:
+        return []
     counts = np.diff(starts, append=volts.size)
     volts, amps, noise = (np.add.reduceat(x, starts) / counts for x in (volts, amps, roughness))
     noise = np.minimum(noise, 3 * np.median(noise)) / np.sqrt(counts)
+    noise += 3e-4 * np.ptp(amps)
 
     # Chords over two groups, with the margin that noise could add to or take from each.
     width = np.maximum(volts[2:] - volts[:-2], 1e-9)

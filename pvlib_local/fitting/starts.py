@@ -34,7 +34,7 @@ def has_second_diode(problem: Problem) -> bool:
 
 def is_well_determined(problem: Problem, solution: Solution) -> bool:
     """Whether the diodes are fixed so closely that the cost is a parabola over their range."""
-    errors = np.sqrt(solution.variance * solution.unit_covariance().diagonal())
+    errors = np.sqrt(solution.variance * solution.unit_covariance.diagonal())
     for name, coordinate, error in zip(problem.names, solution.point, errors, strict=True):
         if name.startswith("ideality_factor") and not error < 0.06 * coordinate:
             return False

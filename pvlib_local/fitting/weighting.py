@@ -32,7 +32,7 @@ def fit_with_weights(curves: Sequence[Curve], kind: str, options: Options) -> We
     """Fit one model, updating the weights until they agree with the fit that they give."""
     model = _model(curves, kind, options)
     voltage, current = _end_to_end(curves)
-    params = options.constrain(model.make_params())
+    params = options.constrain(model.default_params())
     free = sum(parameter.vary for parameter in params.values())
     if np.unique(voltage).size <= free:
         raise InputError(
@@ -67,7 +67,7 @@ def refit_alike(
     """Fit another model with the very same weights, so that the two costs can be compared."""
     model = _model(curves, kind, options)
     voltage, current = _end_to_end(curves)
-    params = model.guess(current, voltage, options.constrain(model.make_params()))
+    params = model.guess(current, voltage, options.constrain(model.default_params()))
     result = model.fit(current, params, fit.lmfit.weights, **fit.lmfit.userkws)
     return WeightedFit(result, result.residual)
 

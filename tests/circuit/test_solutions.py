@@ -135,3 +135,10 @@ def test_the_maximum_power_of_two_diodes_is_the_top_of_a_fine_grid():
     cell = Cell(0.04, 1e-13, 1, 0.8, 900, saturation_current_2=2e-8)
     volts = np.linspace(0.4, 0.7, 100_001)
     assert cell.key_points().pmp == pytest.approx(max(volts * cell.current(volts)), rel=1e-9)
+
+
+@pytest.mark.parametrize("circuit", HARD)
+def test_long_arrays_are_as_exact_as_short_ones(circuit):
+    volts = np.linspace(-5, 25, 18_000) * circuit[4]
+    in_pieces = np.concatenate([i_from_v(part, *circuit) for part in np.split(volts, 10)])
+    np.testing.assert_allclose(i_from_v(volts, *circuit), in_pieces, rtol=1e-13)

@@ -1,0 +1,79 @@
+"""Print the benchmarks' figures: ``python -m benchmarks [speed] [accuracy] [trial]``."""
+
+import argparse
+import os
+import platform
+from importlib.metadata import version
+from pathlib import Path
+
+import pandas as pd
+
+
+def speed(folder: Path | None) -> None:
+    from . import speed
+
+    # The batch comes first, before the peers' imports can add to its memory.
+    if folder:
+        _show("The Sandia curves", pd.Series(speed.batch_figures(folder)).round(2))
+    _show_times("I(V) on a million points", speed.current_times())
+    if folder:
+        _show_times("One fit of the RTC France cell", speed.fit_times(folder))
+    _show_times("Start-up", speed.start_up_times())
+
+
+def accuracy(folder: Path | None) -> None:
+    from . import accuracy
+
+    if not folder:
+        return
+    _show("RMSE of the solved current [A]", accuracy.classic_table(folder).map("{:.5e}".format))
+    print(f"Two diodes on RTC France: {accuracy.two_diode_rmse(folder):.5e}")
+    errors = {case: accuracy.worst_exact_error(folder, case) for case in "12"}
+    _show("ivcurves, exact cases: worst relative error", pd.Series(errors).map("{:.0e}".format))
+    scores = pd.Series({f"3{x}": accuracy.noisy_score(folder, f"3{x}") for x in "abcd"})
+    scores["sum"] = scores.sum()
+    _show("ivcurves, noisy cases: score", scores.round(3))
+
+
+def trial(folder: Path | None) -> None:
+    from joblib import Parallel, delayed
+
+    from .cells import KINDS
+    from .trial import peers_at_optimum, run_trial
+
+    for kind in KINDS:
+        cells = run_trial(kind, 1000)
+        shares = cells.groupby("family").mean()
+        shares.loc["all"] = cells.drop(columns="family").mean()
+        _show(f"1,000 synthetic cells, {kind} [%]", (100 * shares).round(1))
+    peers = pd.DataFrame(Parallel(-1)(delayed(peers_at_optimum)(seed) for seed in range(1000)))
+    _show("Other fitters at the optimum, on the light cells [%]", (100 * peers.mean()).round(1))
+
+
+def _show(title: str, table: pd.DataFrame | pd.Series) -> None:
+    print(f"\n{title}\n{table.to_string()}", flush=True)
+
+
+def _show_times(title: str, times: dict[str, float]) -> None:
+    taken = pd.Series(times)
+    _show(title, pd.DataFrame({"ms": taken, "times ours": taken / taken.iloc[0]}).round(2))
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (speed, accuracy, trial)}
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help="all of them by default")
+    chosen = parser.parse_args().parts or list(parts)
+    if unknown := set(chosen) - set(parts):
+        parser.error(f"no part {', '.join(unknown)}; choose from {', '.join(parts)}")
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+    print(", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "lmfit", "pvlib")))
+    folder = os.environ.get("PVLIB_LOCAL_REFERENCE_DATA")
+    if not folder:
+        print("PVLIB_LOCAL_REFERENCE_DATA is unset, so the public benchmarks are skipped.")
+    for name in chosen:
+        parts[name](Path(folder) if folder else None)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,99 @@
+"""Speed, always as a ratio of times taken in one run."""
+
+import contextlib
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pvlib
+from pvlib_local.batch import fit_curves
+
+from pvlib_local import fit_curve, i_from_v
+
+from . import peers
+from .reference_data import classic_curve, sandia_curves
+
+
+def median_times(calls: dict[str, Callable[[], object]], rounds: int) -> dict[str, float]:
+    """Time the calls in turn, so that a busy moment slows all of them alike [ms]."""
+    times: dict[str, list[float]] = {name: [] for name in calls}
+    for _ in range(rounds):
+        for name, call in calls.items():
+            call()  # each is timed warm, as it runs in a batch
+            start = time.perf_counter()
+            call()
+            times[name].append(1000 * (time.perf_counter() - start))
+    return {name: float(np.median(taken)) for name, taken in times.items()}
+
+
+def current_times() -> dict[str, float]:
+    """Time I(V) on a million points, from short circuit to open circuit."""
+    circuit = (0.76, 3.1e-7, 0.0365, 53.0, 0.039)
+    voltage = np.linspace(0, 0.573, 1_000_000)
+    calls = {
+        "pvlib_local": lambda: i_from_v(voltage, *circuit),
+        "pvlib": lambda: pvlib.pvsystem.i_from_v(voltage, *circuit),
+    }
+    return median_times(dict(calls), rounds=9)
+
+
+def fit_times(folder: Path) -> dict[str, float]:
+    """Time one fit of the RTC France cell. Ours includes the intervals and the warnings."""
+    curve = classic_curve(folder, "rtc_france")
+    calls = {
+        "pvlib_local": lambda: fit_curve(curve.voltage, curve.current, temperature_kelvin=306.15),
+        "lmfit over pvlib, fixed start": lambda: peers.lmfit_fixed_start(curve),
+        "lmfit over pvlib, scaled start": lambda: peers.lmfit_scaled_start(curve),
+        "fit_sandia_simple": lambda: peers.sandia_simple(curve),
+    }
+    return median_times(dict(calls), rounds=31)
+
+
+def batch_figures(folder: Path) -> dict[str, float]:
+    """Fit the Sandia curves on one core and on two, the workers' start included."""
+    curves, figures = sandia_curves(folder), {}
+    for jobs in (1, 2):
+        with _peak_memory() as peak:
+            start = time.perf_counter()
+            fits = fit_curves(curves, jobs=jobs, progress=False)
+            figures[f"seconds on {jobs}"] = time.perf_counter() - start
+        figures[f"failures on {jobs}"] = sum(fit.record["status"] != "ok" for fit in fits)
+        figures[f"MB on {jobs}, all processes"] = max(peak) / 1e6
+        del fits
+    return figures | {"speed-up": figures["seconds on 1"] / figures["seconds on 2"]}
+
+
+def start_up_times() -> dict[str, float]:
+    """Time the command's help beside the import that it must not wait for."""
+
+    def python(*arguments: str) -> Callable[[], object]:
+        return lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+
+    calls = {"--help": python("-m", "pvlib_local", "--help"), "lmfit": python("-c", "import lmfit")}
+    return median_times(calls, rounds=3)
+
+
+@contextlib.contextmanager
+def _peak_memory() -> Iterator[list[int]]:
+    """Sample the resident memory of this process and its workers together."""
+    samples: list[int] = []
+    done, parent = threading.Event(), psutil.Process()
+
+    def watch() -> None:
+        while not done.wait(0.5):
+            with contextlib.suppress(psutil.NoSuchProcess):
+                family = [parent, *parent.children(recursive=True)]
+                samples.append(sum(process.memory_info().rss for process in family))
+
+    watcher = threading.Thread(target=watch)
+    watcher.start()
+    try:
+        yield samples
+    finally:
+        done.set()
+        watcher.join()
