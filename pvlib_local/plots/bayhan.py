@@ -1,0 +1,126 @@
+"""Figures of Bayhan and Bayhan's methods, and the paper's Figs. 2 to 4 redrawn."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..curve import Curve
+from ..errors import OutOfRangeError
+from ..methods.bayhan import (
+    PointSolution,
+    estimate_resistances,
+    jain_kapoor,
+    lambert_method,
+    shifted_curve,
+)
+from ..methods.conditions import string_thermal_voltage
+from ..published.bayhan import intensity_series, table_1
+from ..published.bayhan_cell import RESISTANCES, SIDES, TEXT
+from .style import COLOURS, ordered_colours
+
+__all__ = ["plot_figure_2", "plot_figure_3", "plot_figure_4", "plot_methods"]
+
+_COLOUR = {"low": COLOURS["blue"], "high": COLOURS["red"]}
+_MARKER = {"Modified graphical": "s", "Lambert W": "^", "Jain-Kapoor": "o"}
+_SHIFTED_VOLTAGE = r"$V' = V + I_\mathrm{sc} R_\mathrm{s}$ [V]"
+_INTENSITY = "Stated intensity [mW/cm²]"
+_IDEALITY = "Ideality factor $n$"
+
+
+def plot_methods(curve: Curve) -> Figure:
+    """Show the three methods at work on a light curve, in each region that it covers.
+
+    Raises
+    ------
+    OutOfRangeError
+        If they apply in neither region.
+    """
+    resistances = estimate_resistances(curve)
+    solutions, reasons = {}, []
+    for side in reversed(SIDES):
+        try:
+            solutions[side] = [
+                method(curve, side, resistances=resistances)
+                for method in (lambert_method, jain_kapoor)
+            ]
+        except OutOfRangeError as error:
+            reasons.append(str(error))
+    if not solutions:
+        raise OutOfRangeError(" ".join(reasons))
+
+    figure, (left, right) = plt.subplots(1, 2, width_ratios=(3, 2), layout="constrained")
+    voltage, current = shifted_curve(curve, resistances.series)
+    shown = (curve.voltage > 0.3 * curve.key_points.voc) & (current > 0)
+    left.semilogy(voltage[shown], current[shown], ".", color=COLOURS["grey"], label="Curve")
+    for side, (lambert, at_open_circuit) in solutions.items():
+        _draw_line(left, lambert, string_thermal_voltage(curve), side)
+        values = [found.ideality_factor for found in (lambert.line, lambert, at_open_circuit)]
+        right.plot(values, list(_MARKER), "o", color=_COLOUR[side], markersize=6, alpha=0.8)
+    point = at_open_circuit.shifted_voltage, at_open_circuit.shifted_current
+    left.plot(*point, "o", color=COLOURS["black"], mfc="none", markersize=8, label="Open circuit")
+    unit = curve.current_unit.replace("cm2", "cm²")
+    left.set(xlabel=_SHIFTED_VOLTAGE, ylabel=rf"$i = I_\mathrm{{sc}} - I$ [{unit}]")
+    left.legend()
+    right.set(xlabel=_IDEALITY, xlim=(0, 1.15 * right.get_xlim()[1]), ylim=(2.5, -0.5))
+    return figure
+
+
+def plot_figure_2() -> Figure:
+    """Draw the nine synthetic stand-in curves as i against V'."""
+    figure, axes = plt.subplots(layout="constrained")
+    rows = table_1()
+    for row, colour in zip(rows, ordered_colours(len(rows)), strict=True):
+        voltage, current = shifted_curve(row.stand_in(), RESISTANCES.series)
+        shown = voltage >= TEXT["lowest_voltage"]
+        axes.semilogy(voltage[shown], current[shown], color=colour, label=f"{row.intensity:g}")
+        axes.plot(row.shifted_voc, row.jsc, "o", color=colour)
+    axes.axvline(TEXT["boundary_voltage"], color=COLOURS["grey"], linestyle=":")
+    axes.set(xlabel=_SHIFTED_VOLTAGE.replace("I_", "J_"), ylabel=r"$i = J_\mathrm{sc} - J$ [A/cm²]")
+    figure.legend(title="mW/cm²", loc="outside right center", reverse=True)
+    return figure
+
+
+def plot_figure_3() -> Figure:
+    """Draw the three methods' ideality factors against intensity, one panel a region."""
+    figure, panels = plt.subplots(1, 2, layout="constrained")
+    series = intensity_series()
+    for axes, side in zip(panels, reversed(SIDES), strict=True):
+        for method, marker in _MARKER.items():
+            from_table = method == "Jain-Kapoor"
+            axes.semilogx(
+                series.loc[side, method],
+                marker + ("-" if from_table else ""),
+                markerfacecolor=None if from_table else "none",
+                markersize=4 if from_table else 7,
+                label=f"{method} ({'Table 1' if from_table else 'stand-in'})",
+            )
+        axes.set(title=f"{side.capitalize()} region", xlabel=_INTENSITY, ylabel=_IDEALITY)
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    return figure
+
+
+def plot_figure_4() -> Figure:
+    """Draw Jain and Kapoor's n and the printed J0 against intensity."""
+    figure, (left, right) = plt.subplots(1, 2, layout="constrained")
+    rows = table_1()
+    intensity = [row.intensity for row in rows]
+    for side in SIDES:
+        ideality = np.array([row.diode(side).ideality_factor for row in rows])
+        error = ideality * [row.relative_voc_uncertainty for row in rows]
+        style = {"color": _COLOUR[side], "marker": "o", "label": f"{side.capitalize()} region"}
+        left.errorbar(intensity, ideality, error, **style)
+        right.loglog(intensity, [row.saturation(side) for row in rows], **style)
+    left.set(xscale="log", xlabel=_INTENSITY, ylabel=_IDEALITY)
+    right.set(xlabel=_INTENSITY, ylabel="$J_0$ [A/cm²]")
+    left.legend()
+    return figure
+
+
+def _draw_line(axes: Axes, solution: PointSolution, thermal: float, side: str) -> None:
+    line, colour = solution.line, _COLOUR[side]
+    ends = np.array(line.window)
+    current = line.saturation_current * np.exp(ends / (line.ideality_factor * thermal))
+    axes.plot(ends, current, color=colour, label=f"Line, {side} region")
+    point = solution.shifted_voltage, solution.shifted_current
+    axes.plot(*point, "^", color=colour, markersize=7, label="Its Lambert W point")
