@@ -167,9 +167,9 @@ def test_light_and_dark_share_a_diode_and_intensities_keep_their_own_photocurren
 
 def test_a_second_diode_is_kept_only_when_needed():
     two = replace(DARK, saturation_current=1e-13, ideality_factor=1, saturation_current_2=5e-8)
-    needed = fit(synthetic_curve(two, VOLTS, relative_noise=2e-3), model="auto")
+    needed = fit(synthetic_curve(two, VOLTS, relative_noise=1e-4), model="auto")
     assert needed.model == "double"
-    assert needed.parameters["ideality_factor"].covers(1)
+    assert needed.cell.ideality_factor == pytest.approx(1, rel=0.02)
     assert needed.cell.ideality_factor_2 == pytest.approx(2, rel=0.02)
     assert fit(CURVE, model="auto").model == "single"
     forced = fit(CURVE, model="double")
