@@ -91,9 +91,9 @@ class Extraction:
 def knee_family(curve: Curve, saturation_current: float, ideality_factor: float) -> KneeFamily:
     """Return the curves through a dark curve's knee, for a given I0 [A] and n.
 
-    With the true I0 and n, the one that touches has the true Rs and Rsh to within 10 %, if at
-    the knee the shunt carries 2 to 10 % of the current and I Rs stays below a twentieth of
-    n Ns kT/q. The error is that of the empirical model. An error in n matters far more.
+    With the true I0 and n, the one that touches has the true Rs and Rsh to within 15 %, if the
+    shunt carries at least 3 % of the knee's current and Imax Rs is below two thirds of
+    n Ns kT/q. That error is the empirical model's. An error in n matters far more.
     """
     if not (0 < saturation_current < np.inf and 0 < ideality_factor < np.inf):
         raise InputError("saturation_current and ideality_factor must be finite and above zero.")

@@ -120,9 +120,12 @@ class KneeFamily:
         This is the gap between the two lines of the paper's Figs. 8 and 9. It is never
         negative, because the curve passes through the knee.
         """
-        voltage = np.append(np.linspace(0, self.empirical.highest_voltage, 2000), self.knee.voltage)
-        with np.errstate(over="ignore"):
-            areas = self.knee.area_at(voltage, self.forward_current(voltage, resistance_series))
+        low, high = 0.0, self.empirical.highest_voltage
+        for _ in range(3):  # each pass looks only around the last one's maximum
+            voltage = np.linspace(low, high, 200)
+            with np.errstate(over="ignore"):
+                areas = self.knee.area_at(voltage, self.forward_current(voltage, resistance_series))
+            low, high = voltage[np.clip(areas.argmax() + np.array([-1, 1]), 0, voltage.size - 1)]
         return max(float(areas.max()) / self.knee.area - 1, 0.0)
 
     def touching_resistance(self) -> float | None:

@@ -130,8 +130,7 @@ def unit_free_arrhenius_plot(
     """Regress ln(J0) on 1/(n kT), for T [K] and J0 in any one unit. This plot is not the paper's.
 
     It is Eq. 16 divided by n, so the unit moves only the intercept ln(J00). It needs n T to
-    vary by much more than its error. If it does not, the slope shows only how the errors of n
-    and J0 go together, and comes out near the voltage at which the lines were fitted.
+    vary. Under strong tunnelling n T is nearly constant, and then no plot can determine Ea.
     """
     temperature, current, ideality = _series(
         temperature_kelvin, saturation_current=saturation_current, ideality_factor=ideality_factor
