@@ -43,6 +43,8 @@ class Curve:
         How many points were left out because they sat at the instrument's current limit.
     warnings : tuple of Notice
         What was assumed or left out on the way here.
+    device : str
+        Equal for the sweeps of one pixel in one file, and empty if that is not known.
     """
 
     voltage: FloatArray
@@ -58,6 +60,7 @@ class Curve:
     direction: Literal["forward", "reverse"] | None = None
     points_clipped: int = 0
     warnings: tuple[Notice, ...] = ()
+    device: str = ""
 
     def __post_init__(self) -> None:
         for name in ("temperature_kelvin", "area_cm2", "cells_in_series"):

@@ -1,0 +1,43 @@
+"""Finding the files in folders."""
+
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+PathLike = str | os.PathLike[str]
+
+# Left behind by Windows and by an open workbook; hidden there, though not by a leading dot.
+_SYSTEM_FILES = {"thumbs.db", "desktop.ini", "__macosx"}
+_HIDDEN_PREFIXES = (".", "~$")
+
+
+def find_files(paths: PathLike | Iterable[PathLike]) -> list[Path]:
+    """Return the files that some paths stand for, each file once.
+
+    A folder stands for the files in it and below it, sorted, without the hidden ones. Any other
+    path is kept as it is, even if it does not exist, so that reading it reports the cause.
+
+    Parameters
+    ----------
+    paths : path or iterable of paths
+        Files and folders.
+    """
+    found: dict[str, Path] = {}
+    for given in [paths] if isinstance(paths, str | os.PathLike) else paths:
+        for path in _walk(Path(given).expanduser(), set()):
+            found.setdefault(os.path.realpath(path), path)
+    return list(found.values())
+
+
+def _walk(path: Path, visited: set[Path]) -> Iterator[Path]:
+    try:
+        children = sorted(path.iterdir())
+    except (OSError, ValueError):
+        yield path
+        return
+    if path.resolve() in visited:  # a link back to a folder above
+        return
+    visited.add(path.resolve())
+    for child in children:
+        if not child.name.startswith(_HIDDEN_PREFIXES) and child.name.lower() not in _SYSTEM_FILES:
+            yield from _walk(child, visited)
