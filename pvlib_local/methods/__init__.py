@@ -1,1 +1,5 @@
 """The methods of the five papers, one module a paper, as functions of any curve."""
+
+from .comparison import all_estimators, compare_methods
+
+__all__ = ["all_estimators", "compare_methods"]

@@ -1,0 +1,62 @@
+"""Every paper's methods, and least squares, side by side on one curve."""
+
+import math
+from importlib import import_module
+
+import pandas as pd
+
+from ..curve import Curve
+from ..errors import InputError
+from ..fitting import fit
+from .estimator import Estimator
+
+_MODULES = {
+    "Mialhe": "mialhe",
+    "Hruska": "hruska",
+    "Bayhan": "bayhan",
+    "Jarray": "jarray",
+    "El Tayyan": "el_tayyan",
+}
+
+
+def all_estimators() -> dict[tuple[str, str], Estimator]:
+    """Return the methods that need only one curve, by paper and name."""
+    found = {
+        (paper, name): estimator
+        for paper, module in _MODULES.items()
+        for name, estimator in import_module(f".{module}", __package__).estimators().items()
+    }
+    found["This book", "Least squares, light"] = Estimator(
+        "light", "Fits one diode to the current at every point.", _least_squares
+    )
+    found["This book", "Least squares, dark"] = Estimator(
+        "dark", "Fits one diode to every point, on a logarithmic scale.", _least_squares
+    )
+    return found
+
+
+def compare_methods(curve: Curve) -> pd.DataFrame:
+    """Find the ideality factor of a curve by every method that takes its kind, light or dark.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each paper and method, with the columns ``ideality_factor``,
+        ``explanation`` and ``refusal``. A method that refuses the curve gives NaN and its reason.
+    """
+    kind = "light" if curve.illuminated else "dark"
+    rows = []
+    for (paper, method), estimator in all_estimators().items():
+        if estimator.needs != kind:
+            continue
+        try:
+            value, refusal = estimator.ideality_factor(curve), ""
+        except InputError as error:
+            value, refusal = math.nan, str(error)
+        rows.append((paper, method, value, estimator.explanation, refusal))
+    columns = ["paper", "method", "ideality_factor", "explanation", "refusal"]
+    return pd.DataFrame(rows, columns=columns).set_index(["paper", "method"])
+
+
+def _least_squares(curve: Curve) -> float:
+    return fit(curve).cell.ideality_factor
