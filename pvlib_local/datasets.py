@@ -76,7 +76,7 @@ def synthetic_curve(
     return Curve(
         voltage,
         current + deviation * np.random.default_rng(seed).standard_normal(voltage.size),
-        illuminated=cell.photocurrent > 0,
+        illuminated=bool(cell.photocurrent > 0),
         temperature_kelvin=cell.temperature_kelvin,
         cells_in_series=cell.cells_in_series,
         name="synthetic",
