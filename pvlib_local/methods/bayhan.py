@@ -149,8 +149,8 @@ def modified_graphical(
     Raises
     ------
     OutOfRangeError
-        If the curve is dark, or the window has too few points, shows no clear rise or is
-        dominated by the shunt.
+        If the curve is dark, or the window has too few points, shows no clear rise, or shows
+        a resistance instead of the diode.
     """
     thermal = string_thermal_voltage(curve)
     resistances = resistances or estimate_resistances(curve)
@@ -168,6 +168,11 @@ def modified_graphical(
             f"{place}, the shunt carries most of the current, so the slope is not a diode's."
         )
     drop_per_volt = resistances.series * linregress(voltage, current).slope
+    if drop_per_volt >= 1:
+        raise OutOfRangeError(
+            f"{place}, Rs = {resistances.series:.3g} would take the whole rise in voltage. "
+            "Check Rs, or choose a lower window."
+        )
     ideality = float(1 / (line.slope * thermal))
     return StraightLine(
         ideality_factor=ideality,
@@ -195,16 +200,16 @@ def lambert_method(
     curve, region, resistances
         As in `modified_graphical`.
     shifted_voltage : float, optional
-        The measured point nearest to this V' [V] is used; by default, the window's middle.
+        The measured point nearest to this V' [V] is used; by default, the middle one.
     """
     line = modified_graphical(curve, region, resistances=resistances)
     lowest, highest = line.window
-    wanted = (lowest + highest) / 2 if shifted_voltage is None else shifted_voltage
+    voltage, current = _points_in(curve, line.window, line.resistances.series)
+    wanted = voltage[voltage.size // 2] if shifted_voltage is None else shifted_voltage
     if not lowest <= wanted <= highest:
         raise OutOfRangeError(
             f"V' = {wanted:g} V is not on the line. Choose from {lowest:.4g} to {highest:.4g} V."
         )
-    voltage, current = shifted_curve(curve, line.resistances.series)
     nearest = np.argmin(np.abs(voltage - wanted))
     point = float(voltage[nearest]), float(current[nearest])
     ideality = ideality_from_point(

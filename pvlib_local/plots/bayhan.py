@@ -56,12 +56,14 @@ def plot_methods(curve: Curve) -> Figure:
     for side, (lambert, at_open_circuit) in solutions.items():
         _draw_line(left, lambert, string_thermal_voltage(curve), side)
         values = [found.ideality_factor for found in (lambert.line, lambert, at_open_circuit)]
-        right.plot(values, list(_MARKER), "o", color=_COLOUR[side], markersize=6, alpha=0.8)
+        places = np.arange(len(values)) + (0.08 if side == "high" else -0.08)
+        right.plot(values, places, "o", color=_COLOUR[side], markersize=6)
     point = at_open_circuit.shifted_voltage, at_open_circuit.shifted_current
     left.plot(*point, "o", color=COLOURS["black"], mfc="none", markersize=8, label="Open circuit")
     unit = curve.current_unit.replace("cm2", "cm²")
     left.set(xlabel=_SHIFTED_VOLTAGE, ylabel=rf"$i = I_\mathrm{{sc}} - I$ [{unit}]")
     left.legend()
+    right.set_yticks(range(len(_MARKER)), [name.replace(" g", "\ng") for name in _MARKER])
     right.set(xlabel=_IDEALITY, xlim=(0, 1.15 * right.get_xlim()[1]), ylim=(2.5, -0.5))
     return figure
 

@@ -118,9 +118,10 @@ class Row:
 
     def window(self, side: Side) -> tuple[float, float]:
         """Return the range of V' [V] over which `stand_in` follows one line."""
+        margin = 0.001  # so that rounding cannot decide whether an end point is inside
         if side == "high":
-            return self.shifted_voc, TEXT["highest_voltage"]
-        return TEXT["lowest_voltage"], self.shifted_voc
+            return self.shifted_voc, TEXT["highest_voltage"] + margin
+        return TEXT["lowest_voltage"] - margin, self.shifted_voc
 
     def one_diode_curve(self) -> Curve:
         """Return the synthetic curve of the low region's diode alone, up to the paper's last V'."""

@@ -106,6 +106,11 @@ def test_resistances_come_from_the_curve(model):
     assert (found.series, found.shunt) == pytest.approx((0.5, 800), rel=5e-3)
 
 
+def test_refuses_a_series_resistance_that_leaves_nothing_for_the_diode():
+    with pytest.raises(OutOfRangeError, match="whole rise"):
+        modified_graphical(sweep(CELL), "high", resistances=Resistances(5))
+
+
 def test_shunt_is_infinite_if_the_current_rises():
     curve = sweep(CELL)
     tilted = replace(curve, current=curve.current + 1e-4 * curve.voltage)
@@ -136,7 +141,7 @@ def test_methods_agree_on_the_warm_measured_curves():
         (sweep(CELL), (-0.1, 0.3), "not always positive"),
         (sweep(replace(CELL, resistance_shunt=30)), "low", "shunt carries most"),
         (sweep(replace(CELL, resistance_series=60)), "low", "series resistance"),
-        (blocked(sweep(CELL)), (0.7, 0.8), "scatter"),
+        (blocked(sweep(CELL)), "high", "scatter"),
     ],
 )
 def test_refuses_a_curve_outside_its_range(method, curve, region, reason):
