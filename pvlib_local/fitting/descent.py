@@ -68,7 +68,13 @@ def descend(
         cost = float(misfit @ misfit)
         if not np.isfinite(cost + derivatives.sum()):
             return Solution(point, misfit, derivatives, np.inf, False, 1)
+        earlier_cost = cost
         for evaluations in range(1, most_steps):
+            if evaluations % 100 == 0:
+                # Creeping along a level valley floor changes nothing that the data can tell.
+                if earlier_cost - cost < 0.01 * cost / misfit.size:
+                    return Solution(point, misfit, derivatives, cost, True, evaluations)
+                earlier_cost = cost
             normal, downhill = derivatives @ derivatives.T, derivatives @ misfit
             # Remembering past sizes keeps a diode that has faded from taking wild steps.
             norms = np.maximum(0.7 * norms, np.sqrt(normal.diagonal()))
