@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
-from matplotlib.ticker import EngFormatter
 from numpy.typing import ArrayLike
 
 from .._arrays import FloatArray
@@ -36,6 +36,7 @@ __all__ = [
 ]
 
 _REGION_COLOURS = {"I": COLOURS["blue"], "II": COLOURS["red"]}
+_POINTS: dict[str, Any] = {"marker": "o", "linestyle": "", "color": COLOURS["grey"], "alpha": 0.45}
 _LAWS = {
     "interface": ("-", "interface tunnelling"),
     "bulk": ("--", "bulk tunnelling"),
@@ -56,13 +57,13 @@ def plot_methods(curve: Curve) -> Figure:
     if result:
         right = axes[0, 1]
         _draw_areas(right, result.region, result.family, [result.resistance_series])
-        right.set_title(f"Knee of region II: $n$ = {result.ideality_factor:.2f}")
+        right.legend(title=f"region II: $n$ = {result.ideality_factor:.2f}", loc="lower center")
     return figure
 
 
 def draw_regions(axes: Axes, curve: Curve, lines: Mapping[str, RegionLine]) -> None:
     """Draw a dark curve with the regression lines of regions I and II (the paper's Fig. 2)."""
-    axes.semilogy(*forward_points(curve), ".", color=COLOURS["grey"], label="curve")
+    axes.semilogy(*forward_points(curve), label="curve", **_POINTS)
     for name, line in lines.items():
         label = f"region {name}: $n$ = {line.ideality_factor:.2f}"
         colour = _REGION_COLOURS[name]
@@ -76,14 +77,14 @@ def plot_knee(curve: Curve, family: KneeFamily) -> Figure:
     figure, (left, right) = plt.subplots(1, 2, layout="constrained")
     voltage, current = forward_points(curve)
     knee = family.knee
-    left.plot(voltage, current, ".", color=COLOURS["grey"], label="curve")
+    left.plot(voltage, current, label="curve", **_POINTS)
     left.plot(voltage, family.empirical.forward_current(voltage), label="empirical model")
     height = knee.highest_current - knee.forward_current
     corner = (0, knee.forward_current)
     left.add_patch(Rectangle(corner, knee.voltage, height, color=COLOURS["orange"], alpha=0.2))
     left.plot(knee.voltage, knee.forward_current, "o", color=COLOURS["black"], label="knee")
     left.set(xlabel="Voltage [V]", ylabel=_current_label(curve), xlim=(0, None))
-    left.yaxis.set_major_formatter(EngFormatter())
+    left.ticklabel_format(axis="y", scilimits=(-2, 3), useMathText=True)
     left.legend(loc=(0.04, 0.65))
     _draw_areas(right, curve, family, [_touching(family)])
     return figure
@@ -99,7 +100,7 @@ def plot_family(curve: Curve, family: KneeFamily, resistances: ArrayLike) -> Fig
     axes["a"].semilogy(sweep, shunts, color=COLOURS["grey"])
     axes["a"].set(xlabel=_ohm_label("s", curve), ylabel=_ohm_label("sh", curve))
     voltage, current = forward_points(curve)
-    axes["b"].semilogy(voltage, current, ".", color=COLOURS["grey"])
+    axes["b"].semilogy(voltage, current, **_POINTS)
     for series in chosen:
         axes["a"].plot(series, family.resistance_shunt(series), "o", markersize=7)
         axes["b"].plot(voltage, family.forward_current(voltage, series))
@@ -161,7 +162,7 @@ def draw_arrhenius(axes: Axes, plots: Mapping[str, ArrheniusPlot], ylabel: str) 
 def _draw_areas(axes: Axes, curve: Curve, family: KneeFamily, resistances: ArrayLike) -> None:
     voltage, current = forward_points(curve)
     knee, per_area = family.knee, curve.current_unit != "A"
-    axes.plot(voltage, knee.area_at(voltage, current), ".", color=COLOURS["grey"], label="curve")
+    axes.plot(voltage, knee.area_at(voltage, current), label="curve", **_POINTS)
     for series in np.asarray(resistances, dtype=float):
         label = rf"$R_\mathrm{{s}}$ = {series:.3g} Ω{' cm²' * per_area}".replace("-", "−")
         model = family.forward_current(voltage, series)
@@ -169,7 +170,7 @@ def _draw_areas(axes: Axes, curve: Curve, family: KneeFamily, resistances: Array
     axes.plot(knee.voltage, knee.area, "o", color=COLOURS["black"])
     ylabel = rf"Area $(I_\mathrm{{max}} - I_\mathrm{{f}})\,V$ [W{'/cm²' * per_area}]"
     axes.set(xlabel="Voltage [V]", ylabel=ylabel, ylim=(0, 1.15 * knee.area))
-    axes.yaxis.set_major_formatter(EngFormatter())
+    axes.ticklabel_format(axis="y", scilimits=(-2, 3), useMathText=True)
     axes.legend(loc="lower center")
 
 
