@@ -12,6 +12,7 @@ from ..curve import Curve, JscVocTable
 from ..curve.key_points import merge_repeats
 from ..errors import InputError, OutOfRangeError
 from .conditions import require_light, string_thermal_voltage
+from .mialhe_limits import plausible, require_a_resistor
 
 Window = tuple[float, float]
 
@@ -133,7 +134,8 @@ def graphical_slope(curve: Curve, window: Window | None = None) -> Line:
     Raises
     ------
     OutOfRangeError
-        If the curve is dark, has too few points there, or shows no diode.
+        If the curve is dark, has too few points there, or shows no diode. With the default
+        window, also if Rs comes out clearly negative.
     """
     isc = require_light(curve, "GMS").isc
     thermal = string_thermal_voltage(curve)
@@ -146,7 +148,10 @@ def graphical_slope(curve: Curve, window: Window | None = None) -> Line:
     inverse_current = np.diff(np.log(lost)) / np.diff(lost)
     resistance = np.diff(voltage) / np.diff(lost)
     slope, intercept = _regression(inverse_current, resistance, "GMS")
-    return Line(plausible(slope / thermal, "GMS"), inverse_current, resistance, slope, intercept)
+    ideality = plausible(slope / thermal, "GMS")
+    if window is None:
+        require_a_resistor(ideality, intercept, curve.key_points, "GMS")
+    return Line(ideality, inverse_current, resistance, slope, intercept)
 
 
 def variable_resistor(
@@ -233,31 +238,20 @@ def lost_current(curve: Curve, photocurrent: float | None = None) -> tuple[Float
     return voltage[usable], photocurrent - current[usable]
 
 
-def plausible(ideality_factor: float, method: str) -> float:
-    """Return n if a diode can have it, and refuse it otherwise."""
-    if not 0.5 < ideality_factor < 20:
-        raise OutOfRangeError(
-            f"{method} gives n = {ideality_factor:.2g}, outside 0.5 to 20. Either one diode does "
-            "not describe these points, or the temperature or the number of cells is wrong."
-        )
-    return float(ideality_factor)
-
-
 def _steepest_stretch(curve: Curve, voltage: FloatArray, lost: FloatArray) -> np.ndarray:
     floor = _LEAST_SIGNAL_TO_NOISE * _noise(curve)
     if curve.illuminated:
         floor = max(floor, 0.01 * curve.key_points.isc)
-    # Below 3 kT/q, the 1 beside the exponential makes even an ideal diode look too steep.
-    unusable = (lost <= floor) | (voltage < 3 * string_thermal_voltage(curve))
-    first = int(np.flatnonzero(unusable).max(initial=-1)) + 1
+    first = int(np.flatnonzero(lost <= floor).max(initial=-1)) + 1
     _require_points(voltage[first:], "DMM")
     starts = np.arange(first, voltage.size)
     ends = first + np.searchsorted(np.maximum.accumulate(lost[first:]), np.e * lost[first:])
     ends = np.maximum(ends, starts + _FEWEST_POINTS - 1)
     starts, ends = starts[ends < voltage.size], ends[ends < voltage.size]
     rise = np.log(lost[ends] / lost[starts])
-    # A resistor's logarithm is steep near 0 V too, but its current grows only as V does.
-    exponential = rise > 3 * np.log(voltage[ends] / voltage[starts])
+    # Near 0 V the logarithm is steep even for a resistor. Once the current grows faster than V⁶,
+    # it is a diode's, and the 1 beside the exponential is under 0.3 % of it.
+    exponential = rise > 6 * np.log(voltage[ends] / voltage[starts])
     if not exponential.any():
         raise OutOfRangeError(
             "DMM finds no stretch that rises exponentially: a resistance or the noise hides the "

@@ -14,11 +14,10 @@ from ..curve import Curve
 from ..errors import OutOfRangeError
 from ..fitting import SingleDiodeModel
 from .conditions import require_light, string_thermal_voltage
-from .mialhe_lines import plausible
+from .mialhe_limits import plausible, require_a_resistor
 
 _TRIAL_IDEALITIES = np.arange(50, 2001) / 100
 _TABULATED_SHARES = 1 - np.geomspace(0.999, 1e-4, 20000)  # Imp / Isc, rising
-_MOST_NEGATIVE_DROP = -0.02  # Rs Isc / Voc; noise can take a small Rs this far below zero
 _WORST_MEAN_ERROR = 0.02  # of Isc
 
 
@@ -90,7 +89,8 @@ def normalised_parameters(curve: Curve) -> NormalisedSolution:
     """Find n and Rs from Voc, Isc and the maximum power point (NPCM).
 
     The shunt is neglected. If it carries a share s of Isc - Imp, n is too high by up to about
-    3 s. An error of 0.1 % in Imp moves n by about 2 %, so the knee must be densely sampled.
+    3 s. On a good cell, an error of 0.1 % in Imp moves n by about 2 %, so the knee must be
+    densely sampled.
 
     Raises
     ------
@@ -103,7 +103,7 @@ def normalised_parameters(curve: Curve) -> NormalisedSolution:
     drop = voltage_share * voc / share - 1 / (1 - share)
     ideality = plausible(points.voc / (voc * thermal), "NPCM")
     resistance = drop / voc * points.voc / points.isc
-    _require_a_resistor(resistance, points, "NPCM")
+    require_a_resistor(ideality, resistance, points, "NPCM")
     return NormalisedSolution(ideality, resistance, voc, drop)
 
 
@@ -136,7 +136,7 @@ def maximum_power_tabulation(curve: Curve) -> Tabulation:
     weights = np.abs(gap[pair])[::-1]
     ideality = float(np.average(_TRIAL_IDEALITIES[pair], weights=weights))
     agreed = float(np.average(from_power[pair], weights=weights))
-    _require_a_resistor(agreed, points, "MPTM")
+    require_a_resistor(ideality, agreed, points, "MPTM")
     return Tabulation(ideality, agreed, _TRIAL_IDEALITIES.copy(), from_voltage, from_power)
 
 
@@ -190,11 +190,3 @@ def _knee(curve: Curve, method: str) -> KeyPoints:
 def _knee_function(share: FloatArray) -> FloatArray:
     """Return (2 Vmp - Voc) / (n Ns kT/q) from Imp / Isc. Rs cancels out of it."""
     return np.asarray(share / (1 - share) + np.log1p(-share))
-
-
-def _require_a_resistor(resistance: float, points: KeyPoints, method: str) -> None:
-    if resistance * points.isc < _MOST_NEGATIVE_DROP * points.voc:
-        raise OutOfRangeError(
-            f"{method} needs a negative series resistance for this curve. A shunt or another "
-            "loss that it neglects has rounded the knee."
-        )
