@@ -9,7 +9,19 @@ _FLATNESS = 2e-3  # of the limit
 
 
 def clipped_points(voltage: FloatArray, current: FloatArray) -> NDArray[np.bool_]:
-    """Mark a flat run at the largest forward current, in a sorted and oriented sweep.
+    """Mark the points at the limit in a sorted and oriented sweep, in either direction of bias."""
+    clipped = _flat_end(voltage, current)
+    highest, lowest = current.max(), current.min()
+    if clipped.any() and abs(highest + lowest) < _FLATNESS * highest:
+        at_limit = current >= highest * (1 - _FLATNESS)  # one limit holds for both signs
+        return clipped | at_limit if at_limit.sum() > 1 else clipped
+    if lowest < 0 and highest > -lowest and highest > 1.5 * np.interp(0.0, voltage, current):
+        return clipped | _flat_end(-voltage[::-1], -current[::-1])[::-1] & (voltage < 0)
+    return clipped
+
+
+def _flat_end(voltage: FloatArray, current: FloatArray) -> NDArray[np.bool_]:
+    """Mark a flat run at the largest forward current.
 
     A diode's forward current keeps growing. The run counts as clipped when the slope just
     before it would have carried the current well beyond it.

@@ -6,7 +6,6 @@ cubic interpolates between the points.
 
 import numpy as np
 from numpy.polynomial.polynomial import polyfit, polyval
-from scipy.interpolate import PchipInterpolator
 
 from .._arrays import FloatArray
 from ..circuit import KeyPoints
@@ -17,15 +16,14 @@ _GRID = np.linspace(0, 1, 401)
 
 def measured_key_points(voltage: FloatArray, current: FloatArray) -> KeyPoints:
     """Return the key points of a sorted light curve; NaN for those that it does not reach."""
-    voltage, current = merge_repeats(voltage, current)
+    voltage, current = _without_spikes(*merge_repeats(voltage, current))
     best = int(np.argmax(np.where(voltage > 0, voltage * current, -np.inf)))
-    if voltage[best] <= 0 or current[best] <= 0:
+    if voltage.size < 3 or voltage[best] <= 0 or current[best] <= 0:
         return KeyPoints(np.nan, np.nan, np.nan, np.nan)
-    smooth = PchipInterpolator(voltage, current)
     return KeyPoints(
-        _open_circuit_voltage(voltage, current, best, smooth),
+        _open_circuit_voltage(voltage, current, best),
         _short_circuit_current(voltage, current, voltage[best]),
-        *_maximum_power_point(voltage, current, best, smooth),
+        *_maximum_power_point(voltage, current, best),
     )
 
 
@@ -33,6 +31,47 @@ def merge_repeats(voltage: FloatArray, current: FloatArray) -> tuple[FloatArray,
     """Average the currents that were measured at one and the same voltage."""
     distinct, index, counts = np.unique(voltage, return_inverse=True, return_counts=True)
     return distinct, np.bincount(index, current) / counts
+
+
+def _without_spikes(voltage: FloatArray, current: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Drop single points that lie far outside both neighbours, as after a change of range."""
+    steps = np.diff(current)
+    excess = np.where(steps[:-1] * steps[1:] < 0, np.minimum(abs(steps[:-1]), abs(steps[1:])), 0)
+    least = 0.03 * abs(np.interp(0.0, voltage, current))
+    if not np.any(excess > least):
+        return voltage, current
+    kept = np.pad(excess <= max(least, 5 * np.median(abs(np.diff(steps)))), 1, constant_values=True)
+    return voltage[kept], current[kept]
+
+
+def _monotone_cubic(
+    voltage: FloatArray, current: FloatArray, start: int
+) -> tuple[FloatArray, FloatArray]:
+    """Interpolate one interval as SciPy's PCHIP does, whose set-up alone takes too long."""
+    width, rise = voltage[start + 1] - voltage[start], current[start + 1] - current[start]
+    first, last = (width * _slope(voltage, current, index) for index in (start, start + 1))
+    square, cube = 3 * rise - 2 * first - last, first + last - 2 * rise
+    amps = current[start] + _GRID * (first + _GRID * (square + _GRID * cube))
+    return voltage[start] + _GRID * width, amps
+
+
+def _slope(voltage: FloatArray, current: FloatArray, index: int) -> float:
+    middle = min(max(index, 1), voltage.size - 2)
+    (v0, v1, v2), (i0, i1, i2) = (x[middle - 1 : middle + 2].tolist() for x in (voltage, current))
+    near, far, near_slope, far_slope = (
+        v1 - v0,
+        v2 - v1,
+        (i1 - i0) / (v1 - v0),
+        (i2 - i1) / (v2 - v1),
+    )
+    if index > middle:
+        near, far, near_slope, far_slope = far, near, far_slope, near_slope
+    if index != middle:  # at an end, the parabola's slope, kept monotone
+        slope = near_slope + near * (near_slope - far_slope) / (near + far)
+        return sorted((0.0, slope, 3 * near_slope))[1]
+    if near_slope * far_slope <= 0:
+        return 0.0
+    return 3 * (near + far) / ((2 * far + near) / near_slope + (far + 2 * near) / far_slope)
 
 
 def _short_circuit_current(voltage: FloatArray, current: FloatArray, vmp: float) -> float:
@@ -47,9 +86,7 @@ def _short_circuit_current(voltage: FloatArray, current: FloatArray, vmp: float)
     return float(polyfit(voltage[:2], current[:2], 1)[0])
 
 
-def _open_circuit_voltage(
-    voltage: FloatArray, current: FloatArray, best: int, smooth: PchipInterpolator
-) -> float:
+def _open_circuit_voltage(voltage: FloatArray, current: FloatArray, best: int) -> float:
     volts, amps = voltage[best:], current[best:] / current[best]
     if amps.min() > 0.1:
         return np.nan
@@ -62,12 +99,12 @@ def _open_circuit_voltage(
             return np.nan
         return float(polyfit(amps[start:], volts[start:], 1)[0])
     after = int(np.argmax(amps <= 0))
-    grid = volts[after - 1] + _GRID * (volts[after] - volts[after - 1])
-    return float(np.interp(0.0, -smooth(grid), grid))
+    grid, smooth = _monotone_cubic(voltage, current, best + after - 1)
+    return float(np.interp(0.0, -smooth, grid))
 
 
 def _maximum_power_point(
-    voltage: FloatArray, current: FloatArray, best: int, smooth: PchipInterpolator
+    voltage: FloatArray, current: FloatArray, best: int
 ) -> tuple[float, float]:
     if best in (0, voltage.size - 1):
         return np.nan, np.nan
@@ -77,7 +114,6 @@ def _maximum_power_point(
         quartic = polyfit(voltage[near] - voltage[best], current[near], 4)
         amps = polyval(grid - voltage[best], quartic)
     else:
-        grid = voltage[best - 1] + _GRID * (voltage[best + 1] - voltage[best - 1])
-        amps = smooth(grid)
+        grid, amps = np.hstack([_monotone_cubic(voltage, current, x) for x in (best - 1, best)])
     peak = np.argmax(grid * amps)
     return float(grid[peak]), float(amps[peak])

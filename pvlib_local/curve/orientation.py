@@ -32,12 +32,14 @@ def orient(
     sign = -1 if np.dot(voltage - voltage.mean(), current) > 0 else 1
     current, at_zero = sign * current, sign * at_zero
     two_sided = min(voltage[-1], -voltage[0]) > 0.02 * np.ptp(voltage)
+    generates = (two_sided or longer_side * at_zero > 0) and _is_photocurrent(
+        voltage, current, at_zero
+    )
     if illuminated is None:
-        generates = two_sided or longer_side * at_zero > 0
-        illuminated = generates and _is_photocurrent(voltage, current, at_zero)
+        illuminated = generates
     if not two_sided:
         polarity = longer_side
-    elif illuminated:
+    elif illuminated and generates:
         polarity = 1 if at_zero > 0 else -1
     else:
         polarity = _conducting_side(voltage, current - at_zero)

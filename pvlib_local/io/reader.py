@@ -1,43 +1,106 @@
 """Reading a file or a folder."""
 
+import os
+import warnings
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from ..curve import Curve, JscVocTable
 from ..errors import InputError
+from .document import read_document
 from .files import PathLike, find_files
 from .options import Options
+from .scaling import given_units
 
 
-def read_curves(path: PathLike, **options: Any) -> list[Curve]:
-    """Read the curves of a file or a folder, in the form of the bundled measurements."""
-    found = [item for file in find_files(path) for item in read_measurements(file, **options)]
-    return [item for item in found if isinstance(item, Curve)]
+def read_curves(
+    path: PathLike,
+    *,
+    temperature_kelvin: float | None = None,
+    area_cm2: float | None = None,
+    cells_in_series: int | None = None,
+    irradiance_w_m2: float | None = None,
+    illuminated: bool | None = None,
+    voltage_column: str | int | None = None,
+    current_column: str | int | None = None,
+    voltage_unit: str | None = None,
+    current_unit: str | None = None,
+) -> list[Curve]:
+    """Read every sweep in an instrument's file, or in a folder of them.
+
+    Each keyword overrides the file. Whatever had to be assumed is in each curve's `warnings`.
+
+    Parameters
+    ----------
+    path : str or pathlib.Path
+        A text file, a workbook or a folder. In a folder, a file that gives no curve is skipped
+        with a Python warning that names the cause.
+    temperature_kelvin : float, optional
+        The cell's temperature [K].
+    area_cm2 : float, optional
+        The cell's area [cm²].
+    cells_in_series : int, optional
+        The number of cells in a module's string.
+    irradiance_w_m2 : float, optional
+        The irradiance of the light curves [W/m²].
+    illuminated : bool, optional
+        True for light curves and False for dark ones.
+    voltage_column, current_column : str or int, optional
+        A column's label, or its number counted from 1.
+    voltage_unit, current_unit : str, optional
+        Such as ``"mV"``, and ``"mA"`` or ``"mA/cm2"``.
+
+    Raises
+    ------
+    InputError
+        If there is no curve, with the cause and the option that settles it.
+    """
+    options = Options(
+        temperature_kelvin,
+        area_cm2,
+        cells_in_series,
+        irradiance_w_m2,
+        illuminated,
+        voltage_column,
+        current_column,
+        voltage_unit,
+        current_unit,
+    )
+    given_units(options)
+    path = Path(path).expanduser()
+    if not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
+        return _curves_in(path, options)
+    curves: list[Curve] = []
+    for file in find_files(path):
+        try:
+            curves += _curves_in(file, options)
+        except InputError as error:
+            warnings.warn(f"{file} was skipped. {error}", stacklevel=2)
+    if not curves:
+        raise InputError(f"The folder {str(path)!r} has no file with a curve that can be read.")
+    return curves
 
 
 def read_measurements(path: PathLike, **options: Any) -> list[Curve | JscVocTable]:
-    """Read one file in the form of the bundled measurements."""
-    path, given = Path(path), Options(**options)
-    try:
-        lines = path.read_text(encoding="utf-8").splitlines()
-        header = dict(line[2:].split(": ", 1) for line in lines if line.startswith("# "))
-        voltage, density = pd.read_csv(path, comment="#").to_numpy().T
-        area, temperature = float(header["area_cm2"]), float(header["temperature_K"])
-    except (OSError, ValueError, KeyError) as error:
-        raise InputError(f"The file is not in the form of the bundled data ({error}).") from error
-    curve = Curve.from_points(
-        voltage,
-        density / 1000,
-        illuminated=given.illuminated,
-        current_unit="A/cm2",
-        area_cm2=given.area_cm2 or area,
-        temperature_kelvin=given.temperature_kelvin or temperature,
-        cells_in_series=given.cells_in_series,
-        irradiance_w_m2=given.irradiance_w_m2,
-        source=str(path),
-        name=path.stem,
-        device=path.stem,
-    )
-    return [curve]
+    """Read the sweeps, or the tables of Jsc against Voc, in one file.
+
+    Parameters
+    ----------
+    path : str or pathlib.Path
+        A text file or a workbook.
+    **options
+        The keywords of `read_curves`.
+    """
+    given = Options(**options)
+    given_units(given)
+    return read_document(Path(path).expanduser(), given)
+
+
+def _curves_in(path: Path, options: Options) -> list[Curve]:
+    curves = [item for item in read_document(path, options) if isinstance(item, Curve)]
+    if not curves:
+        raise InputError(
+            "The file holds pairs of Jsc and Voc, not a sweep. Use `pvlib-local series` "
+            "(in Python, read_measurements)."
+        )
+    return curves

@@ -1,0 +1,113 @@
+"""From lines to cells, and from cells to numbers."""
+
+import csv
+import math
+import re
+from dataclasses import dataclass
+
+Row = list[str]
+
+NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
+WITH_UNIT = re.compile(rf"({NUMBER})\s?([mµμunp]?(?:V|A(?:/c?m\^?[2²])?))")
+
+_SEPARATORS = ("\t", ";", "|", ",", " ")
+_MISSING = re.compile(
+    r"|-+|\?+|\*+|n/?a|n\.a\.|null|none|#[a-z/0]+[!?]?|[-+]?1\.#[a-z]+\d*|o(ver)?fl(ow)?|ovl?d?"
+    r"|over(load|range)?",
+    re.IGNORECASE,
+)
+_SEVERAL_NUMBERS = re.compile(r"[-+]?[\d.]+(?:[eE][-+]?\d+)?[;,|\s]+[-+\d.][-+\d.eE;,|\s]*")
+_GROUPED = {
+    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?:[{other}]\d*)?")
+    for mark, other in (",.", ".,")
+}
+_GROUPED_BY_SPACE = re.compile(r"[-+]?[1-9]\d{0,2}(?:[ \xa0\u202f'’]\d{3})+(?:[.,]\d*)?")
+_SPELLINGS = str.maketrans({"−": "-", "–": "-", ",": ".", "D": "e", "d": "e"})
+_QUOTED_OR_WORD = re.compile(r'"([^"]*)"|(\S+)')
+_LONGEST_NUMBER = 60
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How a file separates cells, and the mark that it does not use for decimals, if any."""
+
+    separator: str = "\t"
+    grouping: str = ""
+
+    def split(self, line: str) -> Row:
+        """Return the cells of a line."""
+        if self.separator == " ":
+            return self._split_at_spaces(line)
+        if '"' not in line:
+            return line.split(self.separator)
+        try:
+            cells = next(csv.reader([line], delimiter=self.separator, skipinitialspace=True))
+        except csv.Error:
+            return line.split(self.separator)
+        # A spreadsheet quotes a whole line that it held in one cell.
+        return cells[0].split(self.separator) if len(cells) == 1 else cells
+
+    def number(self, cell: str) -> float | None:
+        """Return a cell's value, NaN if it is empty or marked as missing, and None for text."""
+        if "_" in cell or len(cell := cell.strip()) > _LONGEST_NUMBER:  # float() reads 1_2 as 12
+            return None
+        if self.grouping and self.grouping in cell and _GROUPED[self.grouping].fullmatch(cell):
+            cell = cell.replace(self.grouping, "")
+        try:
+            return float(cell.replace(",", "."))
+        except ValueError:
+            pass
+        if _MISSING.fullmatch(cell):
+            return math.nan
+        if _GROUPED_BY_SPACE.fullmatch(cell) and self.separator != ",":
+            cell = re.sub(r"[^-+\d.,]", "", cell)
+        elif "," in cell and "." in cell:
+            cell = cell.replace(min(",.", key=cell.rindex), "")
+        # Fortran writes 1.0D-3, but 1d3 is more likely the name of a pixel.
+        if "d" in cell.lower() and "." not in cell:
+            return None
+        try:
+            return float(cell.strip("'").translate(_SPELLINGS))
+        except ValueError:
+            return None
+
+    def is_value(self, cell: str) -> bool:
+        """Tell whether a cell holds a number, with or without its unit."""
+        number = self.number(cell)
+        return bool(WITH_UNIT.fullmatch(cell.strip())) if number is None else number == number
+
+    def _split_at_spaces(self, line: str) -> Row:
+        if '"' in line:
+            return [quoted or word for quoted, word in _QUOTED_OR_WORD.findall(line)]
+        cells = line.split()
+        if cells and not (self.is_value(cells[0]) or sum(map(self.is_value, cells)) >= 2):
+            return re.split(r"\s{2,}|\t", line.strip())  # labels may have single spaces in them
+        return cells
+
+
+def detect_dialect(lines: list[str]) -> Dialect:
+    """Choose the separator that turns most lines into rows of numbers."""
+    sample = [line[:2000] for line in lines[:: max(1, len(lines) // 40) | 1] if line.strip()]
+    present = [mark for mark in _SEPARATORS if mark == " " or any(mark in line for line in sample)]
+    scores = {mark: sum(_is_data(Dialect(mark), line) for line in sample) for mark in present}
+    if not any(scores.values()):  # a few long rows among many lines of text
+        sample = [line[:2000] for line in lines[:200] + lines[-200:]]
+        scores = {mark: sum(_is_data(Dialect(mark), x) for x in sample) for mark in _SEPARATORS}
+    separator = next(mark for mark in scores if scores[mark] >= 0.6 * max(scores.values()))
+    plain = Dialect(separator)
+    rows = [plain.split(line) for line in sample if _is_data(plain, line)]
+    cells = [cell.strip() for row in rows for cell in row if plain.is_value(cell)]
+    decimals = {
+        mark
+        for mark in ",."
+        if any(mark in cell and not _GROUPED[mark].fullmatch(cell) for cell in cells)
+    }
+    return Dialect(separator, (set(",.") - decimals).pop() if len(decimals) == 1 else "")
+
+
+def _is_data(dialect: Dialect, line: str) -> bool:
+    cells = dialect.split(line)
+    others = [cell for cell in cells if not dialect.is_value(cell)]
+    return len(cells) - len(others) >= 2 and not any(
+        _SEVERAL_NUMBERS.fullmatch(cell.strip().replace("−", "-")) for cell in others
+    )

@@ -1,0 +1,158 @@
+"""Reading all the tables of one file, each with the metadata that belongs to it."""
+
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+from ..curve import Curve, JscVocTable
+from ..errors import InputError, Notice
+from .cells import Row
+from .conditions import KEYWORDS, condition_named
+from .curves import Failure, Setting, read_table
+from .facts import Fact, facts_in
+from .jsc_voc import has_voc_column, is_declared, read_pairs
+from .options import Options
+from .sheets import open_sheets
+from .tables import Table, find_tables
+
+_TITLE_KEYS = {"pixel", "device", "sample", "cell", "name", "id", "curve", "scan", "direction"}
+_MOST_NAMED = 5
+
+
+def read_document(path: Path, options: Options) -> list[Curve | JscVocTable]:
+    """Return what a file holds. A sweep that fails is named in the warnings of the others."""
+    results: list[Curve | JscVocTable | Failure] = []
+    for table, setting in _settings(path):
+        try:
+            if has_voc_column(table) or is_declared(setting.facts):
+                results.append(read_pairs(table, setting, options))
+            else:
+                results += read_table(table, setting, options)
+        except InputError as error:
+            results.append(Failure(setting.title, str(error)))
+    results = _without_reverse_bias_tests(results)
+    failures = [result for result in results if isinstance(result, Failure)]
+    found = [result for result in results if not isinstance(result, Failure)]
+    if not found:
+        raise InputError(failures[0].cause)
+    if failures:
+        causes = " ".join(f"{x.name or 'A table'}: {x.cause}" for x in failures[:_MOST_NAMED])
+        message = f"{len(failures)} of the file's {len(results)} sweeps gave no curve. {causes}"
+        notice = Notice("curve-skipped", message)
+        found = [replace(item, warnings=(*item.warnings, notice)) for item in found]
+    return _with_unique_names(found, path.stem)
+
+
+def _settings(path: Path) -> list[tuple[Table, Setting]]:
+    sheets = [(sheet, *find_tables(sheet)) for sheet in open_sheets(path)]
+    every = [table for _, tables, _ in sheets for table in tables]
+    wanted = [table for table in every if table.recognised and not has_voc_column(table)]
+    wanted = wanted or [table for table in every if table.recognised]
+    # A row or two under labels that no sweep has are settings, such as the limits of a plot.
+    usual = {tuple(table.labels) for table in wanted if len(table.values) > 2}
+    wanted = [table for table in wanted if tuple(table.labels) in usual] or wanted
+    if not wanted and every:
+        longest = max(len(table.values) for table in every)
+        wanted = [table for table in every if len(table.values) >= min(longest, 5)]
+    if not wanted:
+        raise InputError(
+            "The file has no table of numbers that could be a curve. It needs a column of "
+            "voltages and a column of currents, with a row for each point."
+        )
+    chosen = {id(table) for table in wanted}
+    general: list[Fact] = []  # from sheets that hold no curve
+    located = []
+    for sheet, tables, below in sheets:
+        rows: list[Row] = []
+        own = []
+        for table in tables:
+            if id(table) in chosen:
+                own.append((table, facts_in(rows + table.above, sheet.dialect)))
+                rows = []
+            elif table.recognised:
+                rows += table.above + table.first_rows
+        footer = facts_in(rows + below, sheet.dialect)
+        if not own:
+            general += footer + facts_in(
+                [r for x in tables for r in x.above + x.first_rows], sheet.dialect
+            )
+        located.append(_with_footers(own, footer))
+    settings = []
+    for own in filter(None, located):
+        titles = _titles([facts for _, facts in own])
+        inherited: dict[str, list[Fact]] = {}
+        for (table, facts), title in zip(own, titles, strict=True):
+            if sum(map(bool, located)) > 1:
+                title = f"{table.sheet} {title}".strip()
+            settings.append((table, Setting(path, title, facts, [*inherited.values(), general])))
+            for quantity in KEYWORDS:
+                if stated := [fact for fact in facts if condition_named(fact) == quantity]:
+                    inherited[quantity] = stated
+    return settings
+
+
+def _with_footers(
+    tables: list[tuple[Table, list[Fact]]], footer: list[Fact]
+) -> list[tuple[Table, list[Fact]]]:
+    """A condition that follows the last table but does not precede the first is a footer's."""
+    if len(tables) <= 1:
+        return [(table, facts + footer) for table, facts in tables]
+    late = set(map(condition_named, footer)) - set(map(condition_named, tables[0][1])) - {""}
+    following = [facts for _, facts in tables[1:]] + [footer]
+    return [
+        (
+            table,
+            [fact for fact in facts if condition_named(fact) not in late]
+            + [fact for fact in after if condition_named(fact) in late]
+            + [fact for fact in footer if condition_named(fact) in late],
+        )
+        for (table, facts), after in zip(tables, following, strict=True)
+    ]
+
+
+def _titles(tables: list[list[Fact]]) -> list[str]:
+    """Name each of a sheet's tables by the text above it, or else by its number."""
+    if len(tables) == 1:
+        return [""]
+    titles = []
+    for facts in tables:
+        parts = [
+            f"{fact.key.text} {fact.values[-1]}".strip("#%*-=[] ")
+            for fact in facts
+            if fact.values and fact.key.words <= _TITLE_KEYS
+        ]
+        titles.append(" ".join(filter(None, parts))[-60:])
+    if len(set(titles)) == len(titles) and all(titles):
+        return titles
+    return [f"table {number}" for number in range(1, len(titles) + 1)]
+
+
+def _without_reverse_bias_tests(
+    results: list[Curve | JscVocTable | Failure],
+) -> list[Curve | JscVocTable | Failure]:
+    """Beside lit curves of normal polarity, a dark sweep at negative voltage is reverse bias."""
+
+    def turned(curve: Curve) -> bool:
+        return any(notice.code == "polarity-reversed" for notice in curve.warnings)
+
+    lit = [item for item in results if isinstance(item, Curve) and item.illuminated]
+    if not lit or any(map(turned, lit)):
+        return results
+    return [
+        Failure(x.name, "The sweep covers reverse bias only, which says nothing about the diode.")
+        if isinstance(x, Curve) and turned(x) and x.voltage[0] > -0.02 * x.voltage[-1]
+        else x
+        for x in results
+    ]
+
+
+def _with_unique_names(found: list[Curve | JscVocTable], stem: str) -> list[Curve | JscVocTable]:
+    seen: Counter[str] = Counter()
+    named = []
+    for item in found:
+        if isinstance(item, Curve):
+            name = item.name or stem
+            seen[name] += 1
+            item = replace(item, name=name if seen[name] == 1 else f"{name} ({seen[name]})")
+        named.append(item)
+    return named

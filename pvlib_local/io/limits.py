@@ -1,0 +1,18 @@
+"""How much the reader accepts. Below these limits, time and memory grow linearly."""
+
+from ..errors import InputError
+
+LARGEST_FILE_BYTES = 200_000_000
+LARGEST_UNPACKED_BYTES = 500_000_000
+MOST_LINES = 5_000_000
+MOST_CELLS = 50_000_000
+MOST_POINTS = 1_000_000
+
+
+def require_at_most(count: int, limit: int, what: str) -> None:
+    """Refuse a count past its limit; `what` is a clause with a place for the count."""
+    if count > limit:
+        raise InputError(
+            f"{what.format(f'{count:,}')}, and the limit is {limit:,}. "
+            "Split the data, or thin them out."
+        )

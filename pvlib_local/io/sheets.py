@@ -1,0 +1,103 @@
+"""Opening a text file or a workbook as rows of cells."""
+
+import io
+import re
+import stat
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from python_calamine import CalamineError, CalamineWorkbook
+
+from ..errors import InputError
+from . import limits
+from .cells import Dialect, Row, detect_dialect
+from .decoding import decode
+
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The rows of a text file or of one sheet of a workbook. They can be read once."""
+
+    name: str
+    rows: Iterable[Row]
+    dialect: Dialect
+
+
+def open_sheets(path: Path) -> Iterator[Sheet]:
+    """Yield the sheets of a file, judging its kind by its content and not by its name."""
+    content = _content(path)
+    if content.startswith((_ZIP, _OLD_EXCEL)):
+        yield from _workbook_sheets(content)
+        return
+    text = decode(content)
+    del content
+    if not text or text.isspace():
+        raise InputError("The file is empty.")
+    limits.require_at_most(text.count("\n"), limits.MOST_LINES, "The file has {} lines")
+    lines = text.split("\n")
+    del text
+    yield _text_sheet("", lines)
+
+
+def _text_sheet(name: str, lines: list[str]) -> Sheet:
+    dialect = detect_dialect(lines)
+    return Sheet(name, map(dialect.split, lines), dialect)
+
+
+def _content(path: Path) -> bytes:
+    try:
+        status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise InputError("This is a folder, where one readable file is needed.")
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError("This is not an ordinary file. Save the data to a file first.")
+        limits.require_at_most(status.st_size, limits.LARGEST_FILE_BYTES, "The file has {} bytes")
+        return path.read_bytes()
+    except FileNotFoundError as error:
+        raise InputError(f"There is no file or folder {str(path)!r}.") from error
+    except OSError as error:
+        raise InputError(f"The file cannot be opened: {error.strerror}.") from error
+
+
+def _workbook_sheets(content: bytes) -> Iterator[Sheet]:
+    try:
+        if content.startswith(_ZIP):
+            _check_unpacked_size(content)
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        for name in workbook.sheet_names:
+            cells = workbook.get_sheet_by_name(name).to_python()
+            rows = ([str(cell).removesuffix(".0") for cell in row] for row in cells)
+            if cells and len(cells[0]) == 1:  # a text file that was opened without splitting it
+                yield _text_sheet(name, [row[0] for row in rows])
+            else:
+                yield Sheet(name, rows, Dialect())
+    except InputError:
+        raise
+    except (CalamineError, zipfile.BadZipFile, zlib.error, OSError, RuntimeError) as error:
+        raise InputError(
+            f"The file is an archive, or a damaged or protected workbook ({error}). "
+            "Unpack it, or save it again as a workbook or as text."
+        ) from error
+
+
+def _check_unpacked_size(content: bytes) -> None:
+    """A small workbook can unpack to a huge one, and one far-off cell makes a sheet huge."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+        limits.require_at_most(size, limits.LARGEST_UNPACKED_BYTES, "The file unpacks to {} bytes")
+        for name in archive.namelist():
+            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
+                continue
+            xml = archive.read(name)
+            filled = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,8})"[^>/]*>')
+            width = height = 0
+            for cell in filled.finditer(xml):
+                width, height = max(width, int.from_bytes(cell[1])), max(height, int(cell[2]))
+            letters = width.to_bytes(3).lstrip(b"\0")
+            columns = sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1]))
+            limits.require_at_most(columns * height, limits.MOST_CELLS, "A sheet spans {} cells")
