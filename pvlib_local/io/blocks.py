@@ -9,7 +9,7 @@ import numpy as np
 
 from .._arrays import FloatArray
 from . import limits
-from .cells import WITH_UNIT, Row
+from .cells import WITH_UNIT, Dialect, Row
 from .sheets import Sheet
 
 # Metadata and labels are looked for in this many rows of a block, or on each side of a text.
@@ -85,6 +85,8 @@ def find_blocks(sheet: Sheet) -> Iterator[Block]:
         count = kinds.count(_NUMBER)
         if count >= 2:
             before = kinds
+            if not block.widths and block.above:
+                _adopt_incomplete_row(block, kinds, sheet.dialect)
         if count >= 2 or block.widths:
             block.add(row, values)
         elif any(cell.strip() for cell in row):
@@ -103,6 +105,16 @@ def _kind(value: float | None, cell: str) -> int:
     return value == value
 
 
+def _adopt_incomplete_row(block: Block, kinds: list[int], dialect: Dialect) -> None:
+    """A first point that lacks a value belongs to the block, so that it is counted as missing."""
+    row = block.above[-1]
+    values = list(map(dialect.number, row))
+    earlier = [_kind(value, cell) for value, cell in zip(values, row, strict=True)]
+    alike = len(earlier) == len(kinds) and np.multiply(earlier, kinds).min() >= 0
+    if alike and _NUMBER in earlier:
+        block.add(block.above.pop(), values)
+
+
 def _continues(before: list[int], kinds: list[int]) -> bool:
     """A table goes on until text takes the place of its numbers, or numbers that of its text."""
     changes = [old * new < 0 for old, new in zip(before, kinds, strict=False)]
@@ -110,4 +122,7 @@ def _continues(before: list[int], kinds: list[int]) -> bool:
         return False
     if kinds.count(_NUMBER) < 2 and kinds[0] == _TEXT:
         return False
-    return 2 * sum(changes) < before.count(_NUMBER) or (kinds[0] == _NUMBER and sum(changes) == 1)
+    lasting = sum(old == new == _NUMBER for old, new in zip(before, kinds, strict=False))
+    if sum(changes) == 1 and (kinds[0] == _NUMBER or lasting >= 2):
+        return True
+    return 2 * sum(changes) < before.count(_NUMBER)

@@ -22,7 +22,8 @@ _GROUPED = {
     for mark, other in (",.", ".,")
 }
 _GROUPED_BY_SPACE = re.compile(r"[-+]?[1-9]\d{0,2}(?:[ \xa0\u202f'’]\d{3})+(?:[.,]\d*)?")
-_SPELLINGS = str.maketrans({"−": "-", "–": "-", ",": ".", "D": "e", "d": "e"})
+_SPREADSHEET_NEGATIVE = re.compile(r"\((\d+[.,][\d.,]+)\)|(\d+[.,][\d.,]+)-")
+_SPELLINGS = str.maketrans({"－": "-", "．": ".", "−": "-", "–": "-", ",": ".", "D": "e", "d": "e"})
 _QUOTED_OR_WORD = re.compile(r'"([^"]*)"|(\S+)')
 _LONGEST_NUMBER = 60
 
@@ -59,6 +60,9 @@ class Dialect:
             pass
         if _MISSING.fullmatch(cell):
             return math.nan
+        if negative := _SPREADSHEET_NEGATIVE.fullmatch(cell):
+            value = self.number(negative[1] or negative[2])
+            return None if value is None else -value
         if _GROUPED_BY_SPACE.fullmatch(cell) and self.separator != ",":
             cell = re.sub(r"[^-+\d.,]", "", cell)
         elif "," in cell and "." in cell:

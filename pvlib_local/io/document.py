@@ -2,9 +2,11 @@
 
 from collections import Counter
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 from ..curve import Curve, JscVocTable
+from ..curve.curve import FEWEST_VOLTAGES
 from ..errors import InputError, Notice
 from .cells import Row
 from .conditions import KEYWORDS, condition_named
@@ -53,13 +55,18 @@ def _settings(path: Path) -> list[tuple[Table, Setting]]:
     wanted = [table for table in wanted if tuple(table.labels) in usual] or wanted
     if not wanted and every:
         longest = max(len(table.values) for table in every)
-        wanted = [table for table in every if len(table.values) >= min(longest, 5)]
+        wanted = [table for table in every if len(table.values) >= min(longest, FEWEST_VOLTAGES)]
     if not wanted:
         raise InputError(
             "The file has no table of numbers that could be a curve. It needs a column of "
             "voltages and a column of currents, with a row for each point."
         )
     chosen = {id(table) for table in wanted}
+    # Unlabelled numbers after a curve may be more of it, and must not be passed over in silence.
+    for before, table in pairwise(every):
+        bare = len(table.values) >= FEWEST_VOLTAGES and not any(x.text for x in table.labels)
+        if bare and id(before) in chosen and before.sheet == table.sheet:
+            chosen.add(id(table))
     general: list[Fact] = []  # from sheets that hold no curve
     located = []
     for sheet, tables, below in sheets:

@@ -104,7 +104,9 @@ def _same_shape(draft: _Draft, columns: list[int]) -> bool:
         for column, label in enumerate(draft.header.labels)
         if column in draft.columns and (label.is_current or label.quantity == "voltage")
     ]
-    return columns == draft.columns or (len(needed) > 1 and columns[: len(needed)] == needed)
+    return columns == draft.columns or (
+        len(needed) > 1 and set(needed) <= set(columns) <= set(draft.columns)
+    )
 
 
 def _goes_on(draft: _Draft, header: Header | None, block: Block) -> bool:

@@ -12,6 +12,7 @@ from .columns import Pair
 from .labels import FORWARD, MEAN, REVERSE, Direction, stated_direction, stated_light, vocabulary
 from .sweeps import Rows, mirrored_columns, split_sweeps, without_padding
 from .tables import Table
+from .units import plain
 
 _DEVICE_WORDS = vocabulary(
     "pixel px pix device dut cell sample substrate channel name id zelle probe"
@@ -78,12 +79,13 @@ def _sweeps(
         )
         notices.append(Notice("sweep-mirrored", message))
     inside = without_padding(voltage, current)
-    unread = np.isfinite(voltage) & ~np.isfinite(current)
-    lost = 0 if shared else int(unread.sum() - unread[inside].sum())
+    # Beside a longer column, a shared voltage with no current is only padding.
+    unread = (np.isfinite(voltage) != np.isfinite(current)) & (np.isfinite(current) | (not shared))
+    lost = int(unread.sum() - unread[inside].sum())
     rows, voltage, current = rows[inside], voltage[inside], current[inside]
     sweeps = split_sweeps(voltage)
     if stray := lost + rows.size - np.unique(np.concatenate(sweeps)).size:
-        message = f"{stray} points lack a current or belong to no sweep, and were left out."
+        message = f"{stray} points lack a value or belong to no sweep, and were left out."
         notices.append(Notice("points-missing", message))
     direction = stated_direction(name) if len(sweeps) == 1 else None
     for number, part in enumerate(sweeps, 1):
@@ -157,4 +159,6 @@ def _names(table: Table, column: int) -> list[str]:
     names = [""]
     for row, value in enumerate(table.values[:, column].tolist()):
         names.append(texts.get(row) or (f"{title} {value:.12g}" if value == value else names[-1]))
-    return names[1:]
+    spellings: dict[str, str] = {}
+    first = {name: spellings.setdefault(plain(name), name) for name in dict.fromkeys(names)}
+    return [first[name] for name in names[1:]]

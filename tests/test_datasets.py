@@ -1,0 +1,49 @@
+import numpy as np
+import pandas as pd
+import pytest
+from pvlib.pvsystem import i_from_v
+
+from pvlib_local import Cell, InputError, datasets, thermal_voltage
+
+
+@pytest.mark.parametrize("illuminated", [True, False])
+def test_the_series_holds_the_files_numbers(illuminated):
+    curves = datasets.empa_series(illuminated=illuminated)
+    assert [curve.temperature_kelvin for curve in curves] == pytest.approx(
+        range(123, 304, 20), abs=1
+    )
+    for curve in curves:
+        density = pd.read_csv(curve.source, comment="#").current_density_mA_cm2
+        kept = density[: len(density) - curve.points_clipped]
+        np.testing.assert_allclose(curve.current, -kept * 0.518e-3)
+        assert curve.illuminated == illuminated
+        assert kept.max() < 289  # the instrument's limit
+        assert {notice.code for notice in curve.warnings} <= {"points-clipped"}
+
+
+def test_the_warm_curve_agrees_with_its_tester():
+    points = datasets.empa_curve().key_points
+    found = points.voc, points.isc / 0.518, points.fill_factor
+    assert found == pytest.approx((0.6359, 0.03253, 0.7038), rel=2e-3)
+
+
+def test_what_is_not_bundled_is_refused():
+    with pytest.raises(InputError, match="measured at"):
+        datasets.empa_curve(400)
+    with pytest.raises(InputError, match="empa_jvt"):
+        datasets.measured_path("other")
+
+
+def test_a_synthetic_curve_has_the_noise_asked_for():
+    cell = Cell(
+        photocurrent=0.03,
+        saturation_current=1e-9,
+        ideality_factor=1.5,
+        resistance_series=1.0,
+        resistance_shunt=1e3,
+        temperature_kelvin=300,
+    )
+    voltage = np.linspace(0, 0.7, 2000)
+    true = i_from_v(voltage, 0.03, 1e-9, 1.0, 1e3, 1.5 * thermal_voltage(300))
+    noisy = datasets.synthetic_curve(cell, voltage, noise=1e-4)
+    assert np.sqrt(np.mean((noisy.current - true) ** 2)) == pytest.approx(1e-4, rel=0.05)
