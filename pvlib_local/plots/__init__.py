@@ -1,5 +1,7 @@
 """Figures."""
 
+from .fit import plot_fit
+from .series import plot_series
 from .style import COLOURS, ordered_colours, use_book_style
 
-__all__ = ["COLOURS", "ordered_colours", "use_book_style"]
+__all__ = ["COLOURS", "ordered_colours", "plot_fit", "plot_series", "use_book_style"]

@@ -1,0 +1,121 @@
+"""Straight lines with intervals, and the diode that a line through ln Jsc against Voc gives."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.stats import t as student
+
+from .._arrays import FloatArray
+from ..circuit import thermal_voltage
+from ..errors import InputError, Notice
+from .estimate import Estimate
+from .series_result import SeriesLine, SeriesPoint
+
+FEWEST_POINTS = 3
+SMALLEST_INTENSITY_RATIO = 1.5
+_WIDEST_IDEALITY_RATIO = 1.5
+_LARGEST_BEND = 0.15  # of the slope, between the dim and the bright half
+
+
+def with_interval(value: float, stderr: float, freedom: int, unit: str = "") -> Estimate:
+    """Return an estimate with Student's 95 % interval."""
+    value, half = float(value), float(student.ppf(0.975, freedom) * stderr)
+    return Estimate(value, unit, float(stderr), (value - half, value + half), determined=True)
+
+
+def straight_line(
+    abscissa: ArrayLike, ordinate: ArrayLike, used: Sequence[bool] | None = None
+) -> SeriesLine:
+    """Regress by ordinary least squares. The scatter about the line sets the intervals."""
+    every_x, every_y = np.asarray(abscissa, dtype=float), np.asarray(ordinate, dtype=float)
+    chosen = np.ones(every_x.size, dtype=bool) if used is None else np.asarray(used)
+    x, y = every_x[chosen], every_y[chosen]
+    spread, freedom = np.sum((x - x.mean()) ** 2), x.size - 2
+    slope = (x - x.mean()) @ (y - y.mean()) / spread
+    intercept = y.mean() - slope * x.mean()
+    slope_error = math.sqrt(np.sum((y - intercept - slope * x) ** 2) / freedom / spread)
+    return SeriesLine(
+        every_x.tolist(),
+        every_y.tolist(),
+        chosen.tolist(),
+        with_interval(slope, slope_error, freedom),
+        with_interval(intercept, slope_error * math.sqrt(np.mean(x**2)), freedom),
+    )
+
+
+def scaled(estimate: Estimate, factor: float, unit: str) -> Estimate:
+    """Multiply an estimate by an exact factor."""
+    low, high = (None if end is None else end * factor for end in estimate.interval95)
+    return replace(
+        estimate,
+        value=estimate.value * factor,
+        unit=unit,
+        stderr=None if estimate.stderr is None else estimate.stderr * abs(factor),
+        interval95=(low, high) if factor > 0 else (high, low),
+    )
+
+
+def half_width(estimate: Estimate) -> float:
+    """Return half the length of the 95 % interval."""
+    low, high = estimate.interval95
+    return math.inf if low is None or high is None else (high - low) / 2
+
+
+def jsc_voc_diode(
+    voc: FloatArray, isc: FloatArray, temperature_kelvin: float, cells: int, unit: str
+) -> tuple[SeriesPoint, SeriesLine]:
+    """Find n and J0 from ``ln Jsc = ln J0 + Voc / (n Ns kT/q)``, in which Rs plays no part."""
+    if voc.size < FEWEST_POINTS or np.ptp(voc) == 0 or np.ptp(isc) == 0:
+        raise InputError(
+            f"A line through ln Jsc against Voc needs {FEWEST_POINTS} or more different "
+            f"intensities at one temperature. Measure more at {temperature_kelvin:.0f} K."
+        )
+    order = np.argsort(isc)
+    line = straight_line(voc[order], np.log(isc[order]))
+    slope, margin = line.slope.value, half_width(line.slope)
+    if slope <= 0 or line.intercept.value < -700:
+        raise InputError(
+            f"At {temperature_kelvin:.0f} K, Voc does not rise with Jsc as a diode's does. "
+            "Check that the cell's temperature stayed constant."
+        )
+    ideality = 1 / (slope * cells * thermal_voltage(temperature_kelvin))
+    low = ideality * slope / (slope + margin)
+    high = ideality * slope / (slope - margin) if slope > margin else None
+    determined = high is not None and high <= _WIDEST_IDEALITY_RATIO * low
+    current, reach = math.exp(line.intercept.value), half_width(line.intercept)
+    ends = (current * math.exp(-reach), current * math.exp(reach)) if reach < 300 else (None, None)
+    point = SeriesPoint(
+        temperature_kelvin,
+        Estimate(
+            ideality, "", ideality * (line.slope.stderr or 0) / slope, (low, high), determined
+        ),
+        Estimate(
+            current,
+            unit,
+            current * (line.intercept.stderr or 0),
+            ends,
+            determined and 2 * reach < math.log(1000),
+        ),
+        warnings=_bend_warnings(line),
+    )
+    return point, line
+
+
+def _bend_warnings(line: SeriesLine) -> tuple[Notice, ...]:
+    x, y, half = line.abscissa, line.ordinate, (len(line.abscissa) + 1) // 2
+    if half < FEWEST_POINTS or np.ptp(x[:half]) == 0 or np.ptp(x[-half:]) == 0:
+        return ()
+    dim, bright = (
+        straight_line(x[part], y[part]).slope for part in (slice(half), slice(-half, None))
+    )
+    noise = 3 * math.hypot(dim.stderr or 0, bright.stderr or 0)
+    if abs(dim.value - bright.value) <= max(noise, _LARGEST_BEND * line.slope.value):
+        return ()
+    message = (
+        "ln Jsc against Voc is not straight, so its n and J0 are averages over these intensities. "
+        "A shunt or a second diode bends the dim end, and heating bends the bright end."
+    )
+    return (Notice("line-bends", message),)

@@ -1,0 +1,197 @@
+"""What the analysis of a series returns."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
+
+import pandas as pd
+
+from ..errors import Notice
+from .estimate import Estimate
+from .record import finite
+from .result import _row
+
+
+@dataclass(frozen=True)
+class SeriesPoint:
+    """The diode at one temperature and intensity.
+
+    Attributes
+    ----------
+    temperature_kelvin : float
+        T [K].
+    ideality_factor, saturation_current : Estimate or None
+        n and J0. None if the curve could not be fitted.
+    voc, isc : float or None
+        Open-circuit voltage [V], and short-circuit current in the series' unit.
+    source, name : str
+        The file and the curve's label.
+    warnings : tuple of Notice
+        Those of this point's fit.
+    """
+
+    temperature_kelvin: float
+    ideality_factor: Estimate | None
+    saturation_current: Estimate | None
+    voc: float | None = None
+    isc: float | None = None
+    source: str = ""
+    name: str = ""
+    warnings: tuple[Notice, ...] = ()
+
+    @property
+    def diode(self) -> tuple[float, float] | None:
+        """n and J0, unless the data leave n open."""
+        ideality, saturation = self.ideality_factor, self.saturation_current
+        if ideality and saturation and (ideality.determined or ideality.fixed):
+            return (ideality.value, saturation.value) if saturation.value > 0 else None
+        return None
+
+
+@dataclass(frozen=True)
+class SeriesLine:
+    """A straight line, with the points that it was drawn through and those left out."""
+
+    abscissa: list[float]
+    ordinate: list[float]
+    used: list[bool]
+    slope: Estimate
+    intercept: Estimate
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SeriesResult:
+    """The analysis of one series. Print it for a summary.
+
+    Attributes
+    ----------
+    kind : {"temperature", "intensity"}
+        What varies.
+    basis : {"dark", "light", "jsc-voc"}
+        Whether n and J0 come from fits of dark or light curves, or from ln Jsc against Voc.
+    current_unit : {"A/cm2", "A"}
+        Amperes only if the area is unknown.
+    points : list of SeriesPoint
+        In rising temperature or intensity.
+    parameters : dict of Estimate
+        What follows from the whole series, by the names that "Results and warnings" lists.
+    warnings : tuple of Notice
+        Reasons for caution, those of the single fits included.
+    sources : tuple of str
+        The files.
+    lines : dict
+        The straight lines behind the parameters, for `plot_series`.
+    """
+
+    kind: Literal["temperature", "intensity"]
+    basis: Literal["dark", "light", "jsc-voc"]
+    current_unit: str
+    points: list[SeriesPoint]
+    parameters: dict[str, Estimate]
+    warnings: tuple[Notice, ...]
+    sources: tuple[str, ...] = ()
+    lines: dict[str, SeriesLine] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the record of ``pvlib-local series --json``."""
+        return series_error_record(self.sources, None) | {
+            "status": "ok",
+            "kind": self.kind,
+            "basis": self.basis,
+            "current_unit": self.current_unit,
+            "parameters": {name: _as_dict(value) for name, value in self.parameters.items()},
+            "points": [self._point_record(point) for point in self.points],
+            "warnings": [asdict(notice) for notice in self.warnings],
+        }
+
+    def table(self) -> pd.DataFrame:
+        """Return the parameters as text, rounded to the digits that their intervals warrant."""
+        return estimates_table(self.parameters)
+
+    def points_table(self) -> pd.DataFrame:
+        """Return n and J0 at each temperature or intensity, as text."""
+        unit = self.current_unit.replace("cm2", "cm²")
+        symbol = "I" if unit == "A" else "J"
+        rows = []
+        for point in self.points:
+            ideality, saturation = (
+                estimate_cells(estimate) if estimate else ["", "", "", "no"]
+                for estimate in (point.ideality_factor, point.saturation_current)
+            )
+            rows.append(
+                {
+                    "T [K]": f"{point.temperature_kelvin:.1f}",
+                    f"{symbol}sc [{unit}]": f"{point.isc:.3g}" if point.isc else "",
+                    "Voc [V]": f"{point.voc:.3f}" if point.voc else "",
+                    "n": ideality[0],
+                    "n, 95 %": ideality[1],
+                    f"{symbol}0 [{unit}]": saturation[0],
+                    f"{symbol}0, 95 %": saturation[1],
+                    "determined": ideality[3],
+                }
+            )
+        table = pd.DataFrame(rows)
+        return table.loc[:, (table != "").any()]
+
+    def __repr__(self) -> str:
+        tables = [self.points_table().to_string(index=False)]
+        tables += [self.table().to_string()] if self.parameters else []
+        notes = [f"{notice.code}: {notice.message}" for notice in self.warnings]
+        return "\n".join([self.title, *tables, *notes])
+
+    @property
+    def title(self) -> str:
+        """What kind of series this is, in words."""
+        data = "Jsc-Voc pairs" if self.basis == "jsc-voc" else f"{self.basis} curves"
+        return f"{self.kind.capitalize()} series from {data}"
+
+    def _point_record(self, point: SeriesPoint) -> dict[str, Any]:
+        density = self.current_unit != "A"
+        return {
+            "source": point.source,
+            "curve": point.name or None,
+            "temperature_K": float(point.temperature_kelvin),
+            "voc_V": finite(point.voc),
+            "isc_A": None if density else finite(point.isc),
+            "jsc_mA_cm2": finite(1000 * point.isc) if density and point.isc else None,
+            "ideality_factor": _as_dict(point.ideality_factor),
+            "saturation_current": _as_dict(point.saturation_current),
+            "warnings": [asdict(notice) for notice in point.warnings],
+        }
+
+
+def series_error_record(sources: tuple[str, ...], message: str | None) -> dict[str, Any]:
+    """Return the record of a series that failed, or of a file that could not join one."""
+    return {
+        "sources": list(sources),
+        "status": "error",
+        "message": message,
+        "kind": None,
+        "basis": None,
+        "current_unit": None,
+        "parameters": {},
+        "points": [],
+        "warnings": [],
+    }
+
+
+def estimate_cells(estimate: Estimate) -> list[str]:
+    """Return the value, interval, unit and verdict of an estimate as `FitResult.table` does."""
+    return _row(estimate)
+
+
+def estimates_table(estimates: dict[str, Estimate]) -> pd.DataFrame:
+    """Return named estimates as a table of text."""
+    rows = {name: estimate_cells(estimate) for name, estimate in estimates.items()}
+    columns = ["value", "95 % interval", "unit", "determined"]
+    return pd.DataFrame.from_dict(rows, orient="index", columns=columns)
+
+
+def _as_dict(estimate: Estimate | None) -> dict[str, Any] | None:
+    if estimate is None:
+        return None
+    return asdict(estimate) | {
+        "value": finite(estimate.value),
+        "stderr": finite(estimate.stderr),
+        "interval95": [finite(end) for end in estimate.interval95],
+        "determined": bool(estimate.determined),
+    }
