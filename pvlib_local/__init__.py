@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Any
 from ._version import __version__
 
 if TYPE_CHECKING:
+    from .batch import fit_curves, fit_files
     from .circuit import Cell, i_from_v, thermal_voltage, v_from_i
     from .curve import Curve
     from .errors import InputError
     from .fitting import fit, fit_curve, fit_jointly
+    from .fitting.series import analyse_series
     from .io import read_curves
 
 __all__ = [
@@ -17,8 +19,11 @@ __all__ = [
     "Curve",
     "InputError",
     "__version__",
+    "analyse_series",
     "fit",
     "fit_curve",
+    "fit_curves",
+    "fit_files",
     "fit_jointly",
     "i_from_v",
     "read_curves",
@@ -31,8 +36,11 @@ _HOMES = {
     "Cell": "circuit",
     "Curve": "curve",
     "InputError": "errors",
+    "analyse_series": "fitting.series",
     "fit": "fitting",
     "fit_curve": "fitting",
+    "fit_curves": "batch",
+    "fit_files": "batch",
     "fit_jointly": "fitting",
     "i_from_v": "circuit",
     "read_curves": "io",

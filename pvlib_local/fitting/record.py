@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from ..curve import Curve
+from .estimate import Estimate
 from .shape import impossible_fill_factor
 
 
@@ -39,6 +40,25 @@ def error_record(source: str, message: str, curve: Curve | None = None) -> dict[
     if curve:
         record["warnings"] += [asdict(notice) for notice in impossible_fill_factor(curve)]
     return record
+
+
+def estimate_record(estimate: Estimate) -> dict[str, Any]:
+    """Return a parameter as a record holds it."""
+    return asdict(estimate) | {
+        "value": finite(estimate.value),
+        "stderr": finite(estimate.stderr),
+        "interval95": [finite(end) for end in estimate.interval95],
+        "determined": bool(estimate.determined),
+    }
+
+
+def recorded_estimates(record: dict[str, Any]) -> dict[str, Estimate]:
+    """Return the parameters of a record, without a dark curve's photocurrent."""
+    return {
+        name: Estimate(**entry | {"value": math.inf if entry["value"] is None else entry["value"]})
+        for name, entry in record["parameters"].items()
+        if name != "photocurrent" or record["illuminated"]
+    }
 
 
 def finite(value: float | None) -> float | None:

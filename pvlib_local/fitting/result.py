@@ -1,6 +1,5 @@
 """What a fit returns."""
 
-import math
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -13,7 +12,8 @@ from ..circuit import Cell
 from ..curve import Curve
 from ..errors import Notice
 from .estimate import Estimate
-from .record import curve_record, finite
+from .estimate_text import estimates_table
+from .record import curve_record, estimate_record
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,24 +64,14 @@ class FitResult:
             "rmse": self.rmse,
             "interval_method": self.interval_method,
             "bic": dict(self.bic),
-            "parameters": {
-                name: asdict(estimate)
-                | {
-                    "value": finite(estimate.value),
-                    "interval95": [finite(end) for end in estimate.interval95],
-                }
-                for name, estimate in self.parameters.items()
-            },
+            "parameters": {name: estimate_record(each) for name, each in self.parameters.items()},
             "warnings": [asdict(notice) for notice in self.warnings],
         }
 
     def table(self) -> pd.DataFrame:
         """Return the parameters as text, rounded to the digits that their intervals warrant."""
-        rows = {name: _row(estimate) for name, estimate in self.parameters.items()}
-        if not self.curve.illuminated:
-            del rows["photocurrent"]
-        columns = ["value", "95 % interval", "unit", "determined"]
-        return pd.DataFrame.from_dict(rows, orient="index", columns=columns)
+        table = estimates_table(self.parameters)
+        return table if self.curve.illuminated else table.drop(index="photocurrent")
 
     def __repr__(self) -> str:
         diodes = "One diode" if self.model == "single" else "Two diodes"
@@ -89,23 +79,3 @@ class FitResult:
         heading = f"{diodes}, {self.residuals.size} points, RMSE {error}"
         notes = [f"{notice.code}: {notice.message}" for notice in self.warnings]
         return "\n".join([heading, self.table().to_string(), *notes])
-
-
-def _row(estimate: Estimate) -> list[str]:
-    value, (low, high) = estimate.value, estimate.interval95
-    if estimate.fixed:
-        return [f"{value:g}", "", estimate.unit, "fixed"]
-    digits = 2
-    if low is not None and high is not None and 0 < value < math.inf:
-        digits = min(max(math.ceil(math.log10(value / max(high - low, 1e-9 * value))) + 2, 2), 6)
-
-    def text(number: float) -> str:
-        if 10 <= number < 1e5 and number >= 10 ** (digits - 1):
-            return f"{float(f'{number:.{digits}g}'):.0f}"
-        return f"{number:#.{digits}g}".replace(".e", "e").rstrip(".") if number else "0"
-
-    if low is None:
-        interval = "unlimited" if high is None else f"below {text(high)}"
-    else:
-        interval = f"above {text(low)}" if high is None else f"{text(low)} to {text(high)}"
-    return [text(value), interval, estimate.unit, "yes" if estimate.determined else "no"]

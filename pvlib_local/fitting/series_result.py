@@ -7,8 +7,8 @@ import pandas as pd
 
 from ..errors import Notice
 from .estimate import Estimate
-from .record import finite
-from .result import _row
+from .estimate_text import estimate_cells, estimates_table
+from .record import estimate_record, finite
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ class SeriesResult:
             "kind": self.kind,
             "basis": self.basis,
             "current_unit": self.current_unit,
-            "parameters": {name: _as_dict(value) for name, value in self.parameters.items()},
+            "parameters": {name: estimate_record(value) for name, value in self.parameters.items()},
             "points": [self._point_record(point) for point in self.points],
             "warnings": [asdict(notice) for notice in self.warnings],
         }
@@ -153,8 +153,9 @@ class SeriesResult:
             "voc_V": finite(point.voc),
             "isc_A": None if density else finite(point.isc),
             "jsc_mA_cm2": finite(1000 * point.isc) if density and point.isc else None,
-            "ideality_factor": _as_dict(point.ideality_factor),
-            "saturation_current": _as_dict(point.saturation_current),
+            "ideality_factor": point.ideality_factor and estimate_record(point.ideality_factor),
+            "saturation_current": point.saturation_current
+            and estimate_record(point.saturation_current),
             "warnings": [asdict(notice) for notice in point.warnings],
         }
 
@@ -171,27 +172,4 @@ def series_error_record(sources: tuple[str, ...], message: str | None) -> dict[s
         "parameters": {},
         "points": [],
         "warnings": [],
-    }
-
-
-def estimate_cells(estimate: Estimate) -> list[str]:
-    """Return the value, interval, unit and verdict of an estimate as `FitResult.table` does."""
-    return _row(estimate)
-
-
-def estimates_table(estimates: dict[str, Estimate]) -> pd.DataFrame:
-    """Return named estimates as a table of text."""
-    rows = {name: estimate_cells(estimate) for name, estimate in estimates.items()}
-    columns = ["value", "95 % interval", "unit", "determined"]
-    return pd.DataFrame.from_dict(rows, orient="index", columns=columns)
-
-
-def _as_dict(estimate: Estimate | None) -> dict[str, Any] | None:
-    if estimate is None:
-        return None
-    return asdict(estimate) | {
-        "value": finite(estimate.value),
-        "stderr": finite(estimate.stderr),
-        "interval95": [finite(end) for end in estimate.interval95],
-        "determined": bool(estimate.determined),
     }

@@ -1,0 +1,35 @@
+"""The command ``pvlib-local``."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from ..errors import InputError
+from .arguments import parse
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command. Return 0 if all is done, 1 if some input failed, 2 for wrong usage."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a console may lack ² or a file's name
+    given = parse(sys.argv[1:] if arguments is None else arguments)
+    try:
+        from . import commands  # imported late, so that --help does not wait for lmfit
+
+        status = getattr(commands, given.command)(given)
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"pvlib-local {given.command}: error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # the output went to a program such as `head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except OSError as error:
+        print(f"pvlib-local {given.command}: the results were not saved. {error}", file=sys.stderr)
+        return 1
+    return status

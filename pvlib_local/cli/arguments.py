@@ -1,0 +1,179 @@
+"""The commands and their options. Nothing here imports the numerical libraries."""
+
+import re
+from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from pathlib import Path
+
+from .._version import __version__
+from . import values
+
+_PAPERS = "mialhe, hruska, bayhan, jarray or el-tayyan"
+
+
+def parse(arguments: Sequence[str]) -> Namespace:
+    """Read the arguments, or exit with status 2."""
+    return build_parser().parse_args(_with_negative_values_attached(arguments))
+
+
+def build_parser() -> ArgumentParser:
+    """Return the parser of all four commands."""
+    parser = ArgumentParser(
+        prog="pvlib-local",
+        description="Diode parameters of solar cells from current-voltage curves. "
+        "Not part of pvlib.",
+        epilog="Exit status: 0 all done; 1 some input failed, and the rest is reported; "
+        "2 wrong usage.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, summary: str) -> ArgumentParser:
+        description = f"{summary[0].upper()}{summary[1:]}."
+        return commands.add_parser(name, help=summary, description=description, allow_abbrev=False)
+
+    fit = command("fit", "fit every curve in some files")
+    _add_output(fit, "results.csv, results.json and report.html")
+    fit.add_argument(
+        "--jobs", type=values.jobs, metavar="N", help="use N processes, or all cores for -1"
+    )
+    fit.add_argument(
+        "--figures",
+        type=values.count,
+        default=200,
+        metavar="N",
+        help="draw at most N curves in the report (default 200)",
+    )
+    _add_reading(fit)
+    _add_fitting(fit)
+
+    series = command("series", "follow one device through temperatures or intensities")
+    _add_output(series, "series.csv, series.json and series.html")
+    series.add_argument(
+        "--temperatures",
+        type=values.temperatures,
+        metavar="T,T,...",
+        help="one for each file, in the order given; a folder's files go by name",
+    )
+    for end, side in (("lowest", "colder"), ("highest", "warmer")):
+        series.add_argument(
+            f"--{end}-temperature",
+            type=values.temperature,
+            metavar="T",
+            help=f"leave out {side} measurements",
+        )
+    _add_reading(series)
+    _add_fitting(series)
+
+    notebook = command("notebook", "write a notebook that runs all five papers on some files")
+    notebook.add_argument(
+        "--out", type=Path, required=True, metavar="FILE.ipynb", help="the notebook to write"
+    )
+    notebook.add_argument(
+        "--force", action="store_true", help="replace a notebook that has been edited or run"
+    )
+    _add_reading(notebook)
+
+    reproduce = command("reproduce", "compare the papers' printed numbers with computed ones")
+    reproduce.add_argument("paper", nargs="?", metavar="PAPER", help=f"{_PAPERS} (default all)")
+    reproduce.add_argument("--json", action="store_true", help="print a JSON array of records")
+    return parser
+
+
+def _add_output(parser: ArgumentParser, names: str) -> None:
+    parser.add_argument("--json", action="store_true", help="print a JSON array of records")
+    parser.add_argument("--out", type=Path, metavar="FOLDER", help=f"write {names} there")
+
+
+def _add_reading(parser: ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", metavar="FILE_OR_FOLDER", help="what to read")
+    group = parser.add_argument_group("conditions and columns, which override the file")
+    for flag, name, kind, shown, summary in (
+        ("temperature", "temperature_kelvin", values.temperature, "T", "such as 33C or 306.15K"),
+        ("area", "area_cm2", values.positive, "CM2", "of one cell, in cm2"),
+        ("cells-in-series", "cells_in_series", values.count, "N", "for a module"),
+        ("irradiance", "irradiance_w_m2", values.positive, "W_M2", "in W/m2"),
+        (
+            "voltage-column",
+            "voltage_column",
+            values.column,
+            "COLUMN",
+            "a label, or a number from 1",
+        ),
+        (
+            "current-column",
+            "current_column",
+            values.column,
+            "COLUMN",
+            "a label, or a number from 1",
+        ),
+        ("voltage-unit", "voltage_unit", str, "UNIT", "V or mV"),
+        ("current-unit", "current_unit", str, "UNIT", "such as A, mA, mA/cm2 or A/m2"),
+    ):
+        group.add_argument(f"--{flag}", dest=name, type=kind, metavar=shown, help=summary)
+    light = group.add_mutually_exclusive_group()
+    for flag, lit in (("light", True), ("dark", False)):
+        light.add_argument(
+            f"--{flag}",
+            dest="illuminated",
+            action="store_const",
+            const=lit,
+            help=f"the curves are {flag} ones",
+        )
+
+
+def _add_fitting(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("the fit").add_argument
+    add(
+        "--model",
+        choices=("single", "double", "auto"),
+        help="one diode (default), two, or the one that the data prefer",
+    )
+    add(
+        "--intervals",
+        choices=("quick", "profile", "bootstrap"),
+        help="how the 95 %% intervals are found (default quick)",
+    )
+    add("--seed", type=values.count, metavar="N", help="seeds the bootstrap (default 0)")
+    add(
+        "--loss",
+        choices=("linear", "soft_l1", "cauchy"),
+        help="least squares (linear, the default), or a loss that resists outliers",
+    )
+    for end, side in (("lowest", "below"), ("highest", "above")):
+        add(f"--{end}-voltage", type=values.number, metavar="V", help=f"fit no point {side} this")
+    add(
+        "--current-noise",
+        type=values.positive,
+        metavar="SIGMA",
+        help="in A, or in A/cm2 if only a density is known",
+    )
+    add("--voltage-noise", type=values.positive, metavar="SIGMA", help="in V; sets the weights")
+    add(
+        "--fix",
+        dest="fixed",
+        type=values.fixed_value,
+        action="append",
+        metavar="NAME=VALUE",
+        help="hold a parameter; may be repeated",
+    )
+    add(
+        "--bound",
+        dest="bounds",
+        type=values.bound,
+        action="append",
+        metavar="NAME=LOW:HIGH",
+        help="limit a parameter; may be repeated",
+    )
+
+
+def _with_negative_values_attached(arguments: Sequence[str]) -> list[str]:
+    """Write ``--temperature -20C`` with an equals sign, or argparse takes it for two options."""
+    joined: list[str] = []
+    for argument in arguments:
+        if joined and re.fullmatch(r"--[a-z-]+", joined[-1]) and re.match(r"-\.?\d", argument):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined

@@ -1,0 +1,1 @@
+"""What the command line writes: text, tables, the HTML report and the notebook."""

@@ -1,0 +1,59 @@
+"""From files to the analysis of each series in them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .batch import cause_of, split_options
+from .curve import Curve, JscVocTable
+from .errors import InputError
+from .fitting.series import Range, SeriesResult, analyse_series, split_series
+from .fitting.series_result import series_error_record
+from .io import read_measurements
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """The record of one series, and its result unless it failed."""
+
+    record: dict[str, Any]
+    result: SeriesResult | None = None
+
+
+def analyse_files(
+    paths: Sequence[Path],
+    *,
+    temperatures: Sequence[float] | None = None,
+    temperature_range: Range | None = None,
+    voltage_range: Range | None = None,
+    **options: Any,
+) -> list[Analysis]:
+    """Analyse each series. A bad file gives an error record and stops nothing."""
+    reading, fitting = split_options(options)
+    if temperatures and "temperature_kelvin" in reading:
+        raise InputError("Give --temperature or --temperatures, not both.")
+    if temperatures and len(temperatures) != len(paths):
+        raise InputError(
+            f"--temperatures lists {len(temperatures)} values for {len(paths)} files. "
+            "Give one for each file."
+        )
+    measurements: list[Curve | JscVocTable] = []
+    failures, analyses = [], []
+    for index, path in enumerate(paths):
+        own = {"temperature_kelvin": temperatures[index]} if temperatures else {}
+        try:
+            measurements += read_measurements(path, **reading, **own)
+        except Exception as error:
+            failures.append(Analysis(series_error_record((str(path),), cause_of(error))))
+    for series in split_series(measurements):
+        try:
+            result = analyse_series(
+                series, temperature_range=temperature_range, voltage_range=voltage_range, **fitting
+            )
+            analyses.append(Analysis(result.to_dict(), result))
+        except Exception as error:
+            members = series if isinstance(series, list) else [series]
+            sources = tuple(dict.fromkeys(member.source for member in members))
+            analyses.append(Analysis(series_error_record(sources, cause_of(error))))
+    return analyses + failures
