@@ -21,6 +21,7 @@ from .fitting.record import curve_record, error_record
 from .io import find_files, read_measurements
 from .io.files import PathLike
 from .io.options import Options as ReadOptions
+from .io.scaling import given_units
 
 __all__ = ["BatchFit", "fit_curves", "fit_files"]
 
@@ -124,6 +125,7 @@ def fit_files(
         has the file's ``sha256``.
     """
     reading, fitting = split_options(options)
+    fit_all: Callable[..., list[BatchFit]]
     fit_all = partial(fit_curves, voltage_range=voltage_range, **fitting)
     work = partial(_fit_file, reading=reading, fit_all=fit_all, keep_curves=keep_curves)
     fits: list[BatchFit] = []
@@ -144,7 +146,7 @@ def split_options(options: dict[str, Any]) -> tuple[dict[str, Any], dict[str, An
     names = {field.name for field in fields(ReadOptions)}
     reading = {name: value for name, value in options.items() if name in names}
     fitting = {name: value for name, value in options.items() if name not in names}
-    ReadOptions(**reading)
+    given_units(ReadOptions(**reading))
     check_fit_options(fitting)
     return reading, fitting
 

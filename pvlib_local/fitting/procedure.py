@@ -119,7 +119,7 @@ def _result(
         *misfit_warnings(curve, residuals, misfit, sweep.noise_floor is not None),
         *sweep_warnings(curve, cell),
     ]
-    for name in _meaningless({notice.code for notice in notices}) & estimates.keys():
+    for name in _meaningless({notice.code for notice in notices}, estimates) & estimates.keys():
         estimates[name] = replace(estimates[name], determined=False)
     warnings = (*curve.warnings, *notices, *parameter_warnings(estimates, parameters))
     return FitResult(
@@ -127,11 +127,13 @@ def _result(
     )
 
 
-def _meaningless(codes: set[str]) -> set[str]:
+def _meaningless(codes: set[str], estimates: dict[str, Estimate]) -> set[str]:
     """Return the parameters that a warning rules out, however narrow their intervals."""
     if codes & DISQUALIFYING:
         return set(TWO_DIODES)
     names = set(SECOND_DIODE) if "second-diode-not-needed" in codes else set()
-    if "no-diode" in codes:
+    ideality = estimates["ideality_factor"]
+    diode_unseen = "short-sweep" in codes and not (ideality.determined or ideality.fixed)
+    if "no-diode" in codes or diode_unseen:
         names |= {"saturation_current", "ideality_factor", "resistance_series", *SECOND_DIODE}
     return names

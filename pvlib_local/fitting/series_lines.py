@@ -18,6 +18,12 @@ FEWEST_POINTS = 3
 SMALLEST_INTENSITY_RATIO = 1.5
 _WIDEST_IDEALITY_RATIO = 1.5
 _LARGEST_BEND = 0.15  # of the slope, between the dim and the bright half
+_RUINOUS_BEND = 0.5
+_BENDS = Notice(
+    "line-bends",
+    "ln Jsc against Voc is not straight, so its n and J0 are averages over these intensities. "
+    "A shunt or a second diode bends the dim end, and heating bends the bright end.",
+)
 
 
 def with_interval(value: float, stderr: float, freedom: int, unit: str = "") -> Estimate:
@@ -84,7 +90,8 @@ def jsc_voc_diode(
     ideality = 1 / (slope * cells * thermal_voltage(temperature_kelvin))
     low = ideality * slope / (slope + margin)
     high = ideality * slope / (slope - margin) if slope > margin else None
-    determined = high is not None and high <= _WIDEST_IDEALITY_RATIO * low
+    bend = _bend(line)
+    determined = high is not None and high <= _WIDEST_IDEALITY_RATIO * low and bend < _RUINOUS_BEND
     current, reach = math.exp(line.intercept.value), half_width(line.intercept)
     ends = (current * math.exp(-reach), current * math.exp(reach)) if reach < 300 else (None, None)
     point = SeriesPoint(
@@ -99,23 +106,19 @@ def jsc_voc_diode(
             ends,
             determined and 2 * reach < math.log(1000),
         ),
-        warnings=_bend_warnings(line),
+        warnings=(_BENDS,) if bend > _LARGEST_BEND else (),
     )
     return point, line
 
 
-def _bend_warnings(line: SeriesLine) -> tuple[Notice, ...]:
+def _bend(line: SeriesLine) -> float:
+    """Return the change of slope from the dim to the bright half, or 0 if it is only noise."""
     x, y, half = line.abscissa, line.ordinate, (len(line.abscissa) + 1) // 2
     if half < FEWEST_POINTS or np.ptp(x[:half]) == 0 or np.ptp(x[-half:]) == 0:
-        return ()
+        return 0.0
     dim, bright = (
         straight_line(x[part], y[part]).slope for part in (slice(half), slice(-half, None))
     )
     noise = 3 * math.hypot(dim.stderr or 0, bright.stderr or 0)
-    if abs(dim.value - bright.value) <= max(noise, _LARGEST_BEND * line.slope.value):
-        return ()
-    message = (
-        "ln Jsc against Voc is not straight, so its n and J0 are averages over these intensities. "
-        "A shunt or a second diode bends the dim end, and heating bends the bright end."
-    )
-    return (Notice("line-bends", message),)
+    change = abs(dim.value - bright.value)
+    return change / line.slope.value if change > noise else 0.0

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._arrays import FloatArray
+from ..circuit import thermal_voltage
 from ..curve import Curve
 from ..errors import InputError, Notice
 from .interface import fit
@@ -81,9 +82,10 @@ def intensity_findings(
     found = Findings(lines={"jsc-voc": line}, warnings=list(point.warnings))
     for name in ("ideality_factor", "saturation_current"):
         found.parameters[name] = getattr(point, name)
-    if np.unique(voc).size >= _FEWEST_FOR_TWO_DIODES:
+    # At a few millivolts, the meter's offset would outweigh the cell on a relative scale.
+    order = np.argsort(voc)[np.sort(voc) > 2 * cells * thermal_voltage(temperature)]
+    if np.unique(voc[order]).size >= _FEWEST_FOR_TWO_DIODES:
         # The pairs are the dark curve that the cell would have without series resistance.
-        order = np.argsort(voc)
         curve = Curve(
             voc[order],
             -isc[order],

@@ -15,7 +15,7 @@ def find_files(paths: PathLike | Iterable[PathLike]) -> list[Path]:
     """Return the files that some paths stand for, each file once.
 
     A folder stands for the files in it and below it, sorted, without the hidden ones. Any other
-    path is kept as it is, even if it does not exist, so that reading it reports the cause.
+    path is kept, even an empty folder or a missing file, so that reading it reports the cause.
 
     Parameters
     ----------
@@ -24,7 +24,8 @@ def find_files(paths: PathLike | Iterable[PathLike]) -> list[Path]:
     """
     found: dict[str, Path] = {}
     for given in [paths] if isinstance(paths, str | os.PathLike) else paths:
-        for path in _walk(Path(given).expanduser(), set()):
+        start = Path(given).expanduser()
+        for path in list(_walk(start, set())) or [start]:
             found.setdefault(os.path.realpath(path), path)
     return list(found.values())
 

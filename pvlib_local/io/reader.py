@@ -71,7 +71,7 @@ def read_curves(
     if not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
         return _curves_in(path, options)
     curves: list[Curve] = []
-    for file in find_files(path):
+    for file in (found for found in find_files(path) if found != path):
         try:
             curves += _curves_in(file, options)
         except InputError as error:

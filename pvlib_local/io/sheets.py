@@ -53,7 +53,7 @@ def _content(path: Path) -> bytes:
     try:
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
-            raise InputError("This is a folder, where one readable file is needed.")
+            raise InputError("This is a folder with nothing to read. Name a file of points.")
         if not stat.S_ISREG(status.st_mode):
             raise InputError("This is not an ordinary file. Save the data to a file first.")
         limits.require_at_most(status.st_size, limits.LARGEST_FILE_BYTES, "The file has {} bytes")

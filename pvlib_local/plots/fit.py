@@ -42,6 +42,9 @@ def plot_fit(result: FitResult) -> Figure:
 def draw_fit(figure: Figure, curve: Curve, cell: Cell) -> None:
     """Fill an empty figure with the four views of `plot_fit`."""
     (linear, logarithmic), (residual, ideality) = figure.subplots(2, 2)
+    curve = replace(
+        curve, temperature_kelvin=cell.temperature_kelvin, cells_in_series=cell.cells_in_series
+    )
     grid = np.linspace(curve.voltage[0], curve.voltage[-1], 400)
     model = replace(curve, voltage=grid, current=cell.current(grid))
     draw_points(linear, curve, model)

@@ -15,7 +15,7 @@ from .summary import SYMBOLS, Record
 _FEWEST_FOR_OUTLIERS = 5
 _OUTLYING_DEVIATIONS = 3.5
 _LEAST_DEVIATION = 0.005  # keeps a batch of nearly equal cells from marking trifles
-_MOST_LABELS = 8
+_MOST_LABELS = 4
 _METRICS = {"voc_V": ("Voc", "V"), "jsc_mA_cm2": ("Jsc", "mA/cm²"), "fill_factor": ("FF", "")}
 _PARAMETERS = ("ideality_factor", "saturation_current", "resistance_series", "resistance_shunt")
 
@@ -46,9 +46,12 @@ def find_spreads(records: Sequence[Record]) -> list[Spread]:
         for key, value in _quantities(record):
             if value:
                 found.setdefault(key, {})[row] = value
+    order = [symbol for symbol, _ in _METRICS.values()] + [SYMBOLS[name] for name in _PARAMETERS]
     return [
         Spread(*key, list(values), np.array(list(values.values())))
-        for key, values in sorted(found.items(), key=lambda item: item[0][2] == "dark")
+        for key, values in sorted(
+            found.items(), key=lambda item: (item[0][2] == "dark", order.index(item[0][0]))
+        )
         if len(values) > 1
     ]
 

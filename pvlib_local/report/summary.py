@@ -29,7 +29,7 @@ def title(record: Record) -> str:
 
 def short_titles(records: Sequence[Record]) -> list[str]:
     """Name the curves without the folder that they all share."""
-    shared = os.path.commonprefix([record["source"] for record in records])
+    shared = os.path.commonprefix([record["source"] for record in records])  # noqa: RUF071
     return [title(record)[shared.rfind(os.sep) + 1 :] for record in records]
 
 

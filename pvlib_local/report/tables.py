@@ -27,7 +27,9 @@ def series_csv(records: Sequence[Record]) -> str:
         for name in names:
             overall |= _estimate_columns(f"series_{name}", record["parameters"].get(name))
         for point in record["points"] or [{"source": source} for source in record["sources"]]:
-            row = _picked(point, ("source", "curve", "temperature_K", "voc_V", "isc_A", "jsc_mA_cm2"))
+            row = _picked(
+                point, ("source", "curve", "temperature_K", "voc_V", "isc_A", "jsc_mA_cm2")
+            )
             for name in ("ideality_factor", "saturation_current"):
                 row |= _estimate_columns(name, point.get(name))
             row["warnings"] = " ".join(warning_codes(point)) if "warnings" in point else ""

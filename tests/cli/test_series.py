@@ -1,0 +1,51 @@
+import json
+
+import pandas as pd
+import pytest
+
+
+def values(record):
+    return {name: estimate["value"] for name, estimate in record["parameters"].items()}
+
+
+def test_light_and_dark_series_beside_a_bad_file(run, write_cell, tmp_path):
+    for kelvin in (240, 270, 300, 330):
+        for suns in (0, 1):
+            write_cell(f"in/{suns}-{kelvin}.csv", kelvin=kelvin, suns=suns)
+    (tmp_path / "in/notes.txt").write_text("Nothing to see.")
+    done = run("series", tmp_path / "in", "--json", "--out", tmp_path / "out")
+    light, dark, notes = done.records
+    assert (done.status, notes["status"], dark["basis"]) == (1, "error", "dark")
+    assert values(dark)["activation_energy"] == pytest.approx(1.2, abs=0.005)
+    assert values(light)["activation_energy_voc"] == pytest.approx(1.2, abs=0.005)
+    assert json.loads((tmp_path / "out/series.json").read_text())["records"] == done.records
+    assert pd.read_csv(tmp_path / "out/series.csv")["series"].tolist() == [1] * 4 + [2] * 4 + [3]
+    assert (tmp_path / "out/series.html").read_text(encoding="utf-8").count("<img") == 2
+
+
+def test_temperatures_can_be_given_file_by_file(run, write_cell):
+    kelvin = {"a": 320, "b": 260, "c": 290}
+    paths = [write_cell(f"{name}.csv", kelvin=t, stated=False) for name, t in kelvin.items()]
+    refused = run("series", *paths)
+    assert refused.status == 1
+    assert "--temperatures" in refused.out
+    assert run("series", *paths, "--temperatures", "320K,260K").status == 2
+    (record,) = run("series", *paths, "--temperatures", "320K,260K,290K", "--json").records
+    assert values(record)["activation_energy_voc"] == pytest.approx(1.2, abs=0.005)
+
+
+def test_the_measured_series(run, reference_data):
+    light, _, table = run("series", reference_data / "field/series", "--json").records
+    assert values(light)["activation_energy_voc"] == pytest.approx(1.164, abs=0.002)
+    assert values(table)["activation_energy"] == pytest.approx(1.216, abs=0.001)
+    found = {round(p["temperature_K"]): p["ideality_factor"]["value"] for p in table["points"]}
+    assert (found[303], found[123]) == pytest.approx((1.511, 2.018), abs=0.001)
+
+
+def test_a_shunted_jsc_voc_table_beside_the_testers_fit(run, reference_data):
+    (record,) = run("series", reference_data / "field/loana_Si.jv", "--json").records
+    assert not record["parameters"]["ideality_factor"]["determined"]
+    assert values(record)["two_diode_resistance_shunt"] == pytest.approx(539.5, rel=0.01)
+    # The tester's own parameters lie 12 % above its brightest points.
+    assert values(record)["two_diode_saturation_current"] == pytest.approx(47.43e-15, rel=0.15)
+    assert values(record)["two_diode_saturation_current_2"] == pytest.approx(6.28e-9, rel=0.15)

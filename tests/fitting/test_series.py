@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+from scipy.constants import e, k
+
+from pvlib_local import Cell, InputError, analyse_series, read_curves
+from pvlib_local.curve import JscVocTable
+from pvlib_local.datasets import synthetic_curve
+
+
+def codes(result):
+    return {notice.code for notice in result.warnings}
+
+
+def table(kelvin, ideality, noise=0.0, seed=0):
+    """Six intensities at each temperature, of a diode whose Ea is 1.2 eV."""
+    jsc = np.geomspace(1e-3, 4e-2, 6)[:, None] * np.ones_like(kelvin)
+    voc = 1.2 + ideality * k * kelvin / e * np.log(jsc / 1e5)
+    voc += np.random.default_rng(seed).normal(0, noise, voc.shape)
+    return JscVocTable(voc.ravel(), jsc.ravel(), np.tile(kelvin, 6), "A/cm2")
+
+
+def test_the_intervals_of_ea_hold():
+    kelvin = np.linspace(220, 330, 7)
+    results = [analyse_series(table(kelvin, 1.5, 5e-4, seed)) for seed in range(200)]
+    for name in ("activation_energy", "activation_energy_voc"):
+        assert 0.9 <= np.mean([result.parameters[name].covers(1.2) for result in results]) <= 0.99
+    assert np.mean([result.parameters["tunnelling_energy"].determined for result in results]) == 0
+
+
+def test_tunnelling_gives_e00_and_leaves_ea_open():
+    kelvin = np.linspace(200, 320, 7)
+    ratio = 0.06 * e / (k * kelvin)
+    result = analyse_series(table(kelvin, ratio / np.tanh(ratio)))
+    energy = result.parameters["tunnelling_energy"]
+    assert energy.determined
+    assert energy.value == pytest.approx(0.06, rel=1e-6)
+    assert not result.parameters["activation_energy"].determined
+    assert not result.parameters["activation_energy_voc"].determined
+    assert "ea-not-determined" in codes(result)
+
+
+def test_cold_points_are_left_out_unless_asked_for():
+    series = table(np.array([120.0, 220, 260, 300]), 1.5)
+    assert "cold-points-left-out" in codes(analyse_series(series))
+    assert all(analyse_series(series, temperature_range=(100, 400)).lines["voc"].used)
+
+
+def test_an_intensity_series(write_cell):
+    paths = [write_cell(f"{suns}.csv", suns=suns) for suns in (1, 0.1, 0.5, 0.25)]
+    result = analyse_series(read_curves(path)[0] for path in paths)
+    assert result.kind == "intensity"
+    assert [point.isc for point in result.points] == pytest.approx(
+        [0.0032, 0.008, 0.016, 0.032], 1e-3
+    )
+    assert [p.ideality_factor.value for p in result.points] == pytest.approx([1.5] * 4, rel=0.01)
+    assert result.parameters["ideality_factor"].value == pytest.approx(1.5, rel=0.01)
+
+
+def test_a_shunt_leaves_the_straight_line_open_and_the_two_diodes_determined():
+    voc, thermal = np.linspace(0.1, 0.7, 25), k * 300 / e
+    jsc = 5e-14 * np.expm1(voc / thermal) + 6e-9 * np.expm1(voc / thermal / 2) + voc / 500
+    found = analyse_series(JscVocTable(voc, jsc, np.full(25, 300.0), "A/cm2")).parameters
+    assert not found["ideality_factor"].determined
+    assert found["two_diode_saturation_current"].value == pytest.approx(5e-14, rel=1e-4)
+    assert found["two_diode_resistance_shunt"].value == pytest.approx(500, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("photocurrents", "cause"),
+    [((1, 1), "3 or more"), ((1, 1, 1), "not a series"), ((1, 0, 1), "all light or all dark")],
+)
+def test_what_is_no_series(photocurrents, cause):
+    cells = [Cell(0.03 * share, 1e-9, 1.4, 0.5, 1000, 300) for share in photocurrents]
+    with pytest.raises(InputError, match=cause):
+        analyse_series([synthetic_curve(cell, np.linspace(0, 0.7, 40)) for cell in cells])

@@ -1,0 +1,56 @@
+from dataclasses import replace
+
+import joblib
+import numpy as np
+import pytest
+from dask.distributed import Client
+
+from pvlib_local import InputError, batch, fit_curves, fit_files, read_curves
+
+IDEALITIES = np.linspace(1.2, 1.9, 8)
+
+
+@pytest.fixture
+def paths(write_cell):
+    return [write_cell(f"{place}.csv", ideality=n) for place, n in enumerate(IDEALITIES)]
+
+
+def idealities(fits):
+    return [found.cell.ideality_factor for found in fits]
+
+
+def test_two_processes_keep_the_order_and_the_numbers(paths):
+    alone, shared = (fit_files(paths, jobs=jobs) for jobs in (1, 2))
+    assert idealities(alone) == pytest.approx(IDEALITIES, rel=0.01)
+    assert idealities(shared) == pytest.approx(idealities(alone), rel=1e-9)
+
+
+def test_the_same_call_runs_on_a_dask_cluster(paths):
+    cluster = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1"}
+    with Client(dashboard_address=None, **cluster) as client, joblib.parallel_config("dask"):
+        fits = fit_files(paths, jobs=-1)
+        tasks_done = client.run(lambda dask_worker: dask_worker.state.executed_count)
+    assert idealities(fits) == pytest.approx(IDEALITIES, rel=0.01)
+    assert sum(tasks_done.values()) >= len(paths)
+
+
+def test_a_fault_on_one_curve_becomes_its_record(paths, monkeypatch):
+    real = batch.fit
+    monkeypatch.setattr(batch, "fit", lambda curve: 1 / 0 if curve.name == "2" else real(curve))
+    records = [found.record for found in fit_files(paths)]
+    assert [record["status"] for record in records] == ["ok"] * 2 + ["error"] + ["ok"] * 5
+    assert "ZeroDivisionError" in records[2]["message"]
+    assert records[2]["metrics"]["voc_V"] > 0.5
+
+
+def test_opposite_sweeps_are_compared_even_when_far_apart(paths):
+    curves = [read_curves(path)[0] for path in paths]
+    back = replace(curves[0], current=0.9 * curves[0].current, direction="reverse")
+    fits = fit_curves([*curves, back])
+    warned = [any(w["code"] == "hysteresis" for w in found.record["warnings"]) for found in fits]
+    assert warned == [True] + [False] * 7 + [True]
+
+
+def test_a_wrong_option_is_refused_once(paths):
+    with pytest.raises(InputError, match="model must be"):
+        fit_files(paths, model="triple")
