@@ -18,7 +18,7 @@ from .style import COLOURS
 __all__ = ["draw_ohmic_line", "plot_batch", "plot_fits", "plot_methods", "plot_sets"]
 
 _POINTS: dict[str, Any] = {"marker": "o", "linestyle": "", "color": COLOURS["grey"], "alpha": 0.45}
-_LABEL_ROOM = 0.12  # of an axis's span
+_LABEL_ROOM = 0.18  # of an axis's span
 
 
 def plot_methods(curve: Curve) -> Figure:
@@ -112,13 +112,12 @@ def plot_batch(cells: pd.DataFrame, named: Collection[str] = ()) -> Figure:
         for (_, sample), row in cells.iterrows():
             if sample in named:
                 place = (row["saturation_current"], row[column])
-                side = -12 if sample == cells["saturation_current"].idxmax()[1] else 5
-                panel.annotate(
-                    sample, place, (0, side), textcoords="offset points", ha="center", size=8
-                )
+                last = row["saturation_current"] == cells["saturation_current"].max()
+                shift, anchor = ((5, -3), "left") if last else ((-5, -3), "right")
+                panel.annotate(sample, place, shift, textcoords="offset points", ha=anchor, size=8)
         panel.set(xlabel="$i_1$ [A]", ylabel=label)
-        panel.margins(_LABEL_ROOM)
-    axes[1].legend(loc="upper right")
+        panel.margins(x=_LABEL_ROOM)
+    axes[1].legend(loc="upper right", frameon=True)
     return figure
 
 

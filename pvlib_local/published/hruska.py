@@ -43,7 +43,7 @@ def entries() -> list[Entry]:
     """Compute the ledger's entries for this paper."""
     return [
         *_text_entries(),
-        *_cell_entries(),
+        *sorted(_cell_entries(), key=lambda entry: entry.item),
         *_statistic_entries(),
         *_bound_entries("Table T3", "conductance"),
         *_listing_entries(),
