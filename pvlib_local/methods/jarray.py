@@ -142,8 +142,9 @@ def five_conditions(
     """Find all five parameters from five features of a light curve.
 
     The conditions are exact for one diode, so the only bias is that of reading the features:
-    usually under 1 % in n with 60 points from 0 V to Voc, and up to 3 % if the knee is very
-    soft or Rs very large. But an error in Imp is strongly amplified, and with it noise.
+    with 60 points from 0 V to Voc, under 1 % in n, or 2 % if Rs is very large. Noise in Imp is
+    strongly amplified. If the diode conducts at short circuit, and noise or too few points hide
+    that bend, n can be 20 % too low.
 
     Parameters
     ----------

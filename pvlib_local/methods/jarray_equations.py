@@ -133,7 +133,7 @@ def determinant(
 ) -> FloatArray:
     """Return the determinant of the paper's Fig. 3 over I0 exp(Voc/a), which has no unit.
 
-    It is that of the Jacobian of the conditions at Isc and Voc with respect to n and I0. The
+    It is that of the Jacobian of the conditions at Isc and Voc with respect to I0 and n. The
     positive divisor keeps it from overflowing and leaves its sign alone. Rs is in ohm.
     """
     n = np.asarray(ideality, dtype=float)

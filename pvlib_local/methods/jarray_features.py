@@ -18,6 +18,7 @@ from ..errors import InputError, OutOfRangeError
 from .conditions import require_light, string_thermal_voltage
 
 _METHOD = "Jarray's method"
+_SIGNIFICANT = 5  # standard errors
 
 
 @dataclass(frozen=True)
@@ -133,8 +134,17 @@ def _nearest(distance: FloatArray, fewest: int) -> NDArray[np.bool_]:
 
 
 def _short_circuit_tangent(curve: Curve, points: KeyPoints) -> Polynomial:
+    """Return the tangent at 0 V, from a polynomial with only the bends that stand above noise."""
     near = _nearest(np.abs(curve.voltage) / (0.2 * points.voc), 3)
-    slope, isc = np.polyfit(curve.voltage[near], curve.current[near], 1)
+    voltage, current = curve.voltage[near], curve.current[near]
+    slope, isc = np.polyfit(voltage, current, 1)
+    for degree in (2, 3):
+        if np.unique(voltage).size < degree + 5:
+            break
+        terms, covariance = np.polyfit(voltage, current, degree, cov=True)
+        if terms[0] ** 2 <= _SIGNIFICANT**2 * covariance[0, 0]:
+            break
+        slope, isc = terms[-2:]
     if -slope * points.voc < 1e-9 * isc:
         raise OutOfRangeError(
             f"{_METHOD} needs the slope at short circuit, but the current does not fall there. "

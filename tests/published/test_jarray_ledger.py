@@ -1,0 +1,100 @@
+"""The verdicts on Jarray and others (2014), and the findings behind them."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from pvlib_local.fitting import fit
+from pvlib_local.methods import jarray
+from pvlib_local.methods.jarray_equations import parameters_of
+from pvlib_local.published import jarray as paper
+from pvlib_local.published import jarray_currents, ledger
+
+# One letter an entry. A row of Tables 4 to 7 has three: measured current, computed current, D.
+LETTERS = {"reproduced": "R", "explained": "E", "differs": "D", "not-checkable": "-"}
+VERDICTS = {
+    "Eq. 2": "E",
+    "Eq. 9": "E",
+    "Table 1": "RDRRRD" + "EEEEED",
+    "Table 2": "RRERR" + "RRRDR",
+    "Table 3": "E" * 10,
+    "Table 4": "-EE" * 14 + "-D-",
+    "Table 5": "-RR" + "-RE" + "-EE" * 12 + "-D-",
+    "Table 6": "-EE" * 12 + "-E-",
+    "Table 7": "-EE" * 5 + "-ER" + "-EE" * 6 + "-E-",
+    "Fig. 3": "DDDD",
+    "Text": "E-",
+}
+
+
+def test_every_verdict():
+    found = {}
+    for entry in ledger("jarray"):
+        found[entry.item] = found.get(entry.item, "") + LETTERS[entry.verdict]
+    assert found == VERDICTS
+
+
+def test_entries_are_distinct():
+    entries = ledger("jarray")
+    assert len({(entry.item, entry.quantity) for entry in entries}) == len(entries)
+
+
+@pytest.mark.parametrize("search", [jarray.newton, jarray.hooke_jeeves])
+def test_only_the_silicon_cell_has_a_root(search):
+    root = parameters_of(search(paper.printed_features("SAT")).cell)
+    assert root == pytest.approx([0.1025014, 6.0481e-7, 1.72118, 0.013451, 1014.19], rel=5e-5)
+    assert not search(paper.printed_features("Cu2S-CdS")).converged
+    assert np.nanmin(jarray.fifth_condition_scan(paper.printed_features("Cu2S-CdS"))[1]) > 0.01
+
+
+def test_the_newton_columns_after_their_changes():
+    changed = {
+        "SAT": replace(paper.printed_features("SAT"), voc=0.5328),
+        "Cu2S-CdS": paper.through_point_features("Cu2S-CdS", paper.implied_thermal_voltage(7)),
+    }
+    for name, features in changed.items():
+        printed = parameters_of(paper.printed_cell(name, "Newton"))
+        assert parameters_of(jarray.newton(features).cell) == pytest.approx(printed, rel=4e-5)
+
+
+@pytest.mark.parametrize("number", [4, 5, 6])
+def test_one_parameter_alone_repairs_a_table(number):
+    trials = paper.suspects(number)
+    ((name, value),) = jarray_currents.CHANGES[number].items()
+    assert list(trials.index[trials.worst < 2e-5]) == [name]
+    assert trials.fitted[name] == pytest.approx(value, rel=5e-4)
+
+
+def test_a_row_has_no_say_in_its_own_prediction(monkeypatch):
+    before, column = paper.recomputed(7).corrected, jarray_currents._column
+
+    def spoiled(number, name):
+        return column(number, name) + 1e-3 * (name == "computed") * (np.arange(13) == 8)
+
+    monkeypatch.setattr(jarray_currents, "_column", spoiled)
+    uncached = jarray_currents.implied_thermal_voltage.__wrapped__
+    monkeypatch.setattr(jarray_currents, "implied_thermal_voltage", uncached)
+    moved = (paper.recomputed(7).corrected - before).abs()
+    assert moved[8] < 1e-9
+    assert moved[9] > 1e-5
+
+
+def test_the_deviations_are_cut_off_and_not_rounded():
+    cut = np.concatenate(
+        [(paper.deviations(n).fraction - paper.recomputed(n).deviation)[:-1] for n in range(4, 8)]
+    )
+    assert cut.min() > -1e-12
+    assert 0.9e-6 < cut.max() < 1e-6
+
+
+@pytest.mark.parametrize(("name", "rmse"), [("SAT", 0.243e-3), ("Cu2S-CdS", 0.093e-3)])
+def test_least_squares_on_the_measured_points(name, rmse):
+    assert fit(paper.measured_curve(name)).rmse == pytest.approx(rmse, abs=5e-7)
+
+
+@pytest.mark.parametrize("name", paper.CELLS)
+def test_the_determinant_keeps_its_sign_in_the_physical_range(name):
+    features = paper.printed_features(name)
+    series = np.linspace(0.001, 0.999, 200)[:, None] * features.voc / features.isc
+    assert (jarray.determinant(features, series, np.linspace(0.1, 3, 30)) < 0).all()
