@@ -125,7 +125,6 @@ def fit_files(
         has the file's ``sha256``.
     """
     reading, fitting = split_options(options)
-    fit_all: Callable[..., list[BatchFit]]
     fit_all = partial(fit_curves, voltage_range=voltage_range, **fitting)
     work = partial(_fit_file, reading=reading, fit_all=fit_all, keep_curves=keep_curves)
     fits: list[BatchFit] = []
@@ -134,7 +133,7 @@ def fit_files(
         parallel_map(work, find_files(paths), jobs, progress and "Fitting files")
     ):
         if waiting:
-            finished = _kept(fit_all(waiting, jobs=jobs, progress=progress), keep_curves)
+            finished = _kept(fit_all(curves=waiting, jobs=jobs, progress=progress), keep_curves)
         for found in finished:
             found.record["sha256"] = digest
         fits += finished

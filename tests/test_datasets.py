@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 from pvlib.pvsystem import i_from_v
 
-from pvlib_local import Cell, InputError, datasets, thermal_voltage
+from pvlib_local import Cell, InputError, datasets, fit, read_curves, thermal_voltage
+from pvlib_local.datasets import measured_path
 
 
 @pytest.mark.parametrize("illuminated", [True, False])
@@ -47,3 +48,24 @@ def test_a_synthetic_curve_has_the_noise_asked_for():
     true = i_from_v(voltage, 0.03, 1e-9, 1.0, 1e3, 1.5 * thermal_voltage(300))
     noisy = datasets.synthetic_curve(cell, voltage, noise=1e-4)
     assert np.sqrt(np.mean((noisy.current - true) ** 2)) == pytest.approx(1e-4, rel=0.05)
+
+
+def test_the_raw_files_give_the_testers_own_answers():
+    paths = sorted(measured_path("empa_raw").glob("*_01.txt"))
+    assert len(paths) == 18
+    for path in paths:
+        voc, jsc, fill_factor = np.loadtxt(
+            path, skiprows=1, max_rows=3, usecols=3, encoding="utf-8"
+        )
+        (curve,) = read_curves(path)
+        assert curve.key_points.voc == pytest.approx(voc, rel=2e-3)
+        assert 1000 * curve.key_points.isc / curve.area_cm2 == pytest.approx(jsc, rel=2e-3)
+        assert curve.key_points.fill_factor == pytest.approx(fill_factor / 100, abs=0.003)
+
+
+def test_a_second_diode_that_only_patches_a_misfit_is_not_chosen():
+    (curve,) = read_curves(measured_path("empa_raw/I-V_SAMPLE_B_5LayerMo_b2_01.txt"))
+    result = fit(curve, model="auto")
+    assert result.bic["double"] < result.bic["single"]
+    assert result.model == "single"
+    assert "second-diode-unphysical" in {notice.code for notice in result.warnings}

@@ -42,7 +42,8 @@ def fit(
     curve : Curve
         From `read_curves` or `Curve.from_points`.
     model : {"single", "double", "auto"}
-        One diode, two, or whichever has the lower Bayesian information criterion.
+        One diode, two, or whichever has the lower Bayesian information criterion. "auto" keeps
+        one diode if two would need an ideality factor below 0.6.
     fixed : dict, optional
         Values to hold, by parameter name.
     bounds : dict, optional

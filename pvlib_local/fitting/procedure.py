@@ -19,6 +19,7 @@ from .weighting import WeightedFit, fit_with_weights, refit_alike
 ROOM_TEMPERATURE = 298.15
 HIGHEST_VOC_OF_ONE_CELL = 2.5  # V
 _HIGHEST_JUNCTION_VOLTAGE = 4.0  # V
+_LOWEST_REAL_IDEALITY = 0.6  # Auger recombination gives 2/3
 
 
 def fit_together(curves: Sequence[Curve], options: Options) -> list[FitResult]:
@@ -35,8 +36,14 @@ def fit_together(curves: Sequence[Curve], options: Options) -> list[FitResult]:
                 "information criterion. Quote the one-diode fit."
             )
             notices.append(Notice("second-diode-not-needed", message))
-            if options.model == "auto":
-                kind, fit = "single", fit_with_weights(curves, "single", options)
+        elif options.model == "auto" and _needs_impossible_diode(fit):
+            message = (
+                "A second diode fits better, but only with an ideality factor that no junction "
+                "has, so one diode was kept. Something that the circuit lacks shapes this curve."
+            )
+            notices.append(Notice("second-diode-unphysical", message))
+        if notices and options.model == "auto":
+            kind, fit = "single", fit_with_weights(curves, "single", options)
     problem, solution = fit.lmfit.problem, fit.lmfit.solution
     if not solution.converged:
         message = "The search did not settle on a minimum. Fix a parameter or use fewer diodes."
@@ -77,6 +84,13 @@ def _require_possible_voltage(doing: str, voltage: float, cells: int, highest: f
             "(--cells-in-series, cells_in_series). If the voltage is in mV, give its unit "
             "(--voltage-unit mV, voltage_unit)."
         )
+
+
+def _needs_impossible_diode(fit: WeightedFit) -> bool:
+    return any(
+        name.startswith("ideality") and parameter.vary and parameter.value < _LOWEST_REAL_IDEALITY
+        for name, parameter in fit.lmfit.params.items()
+    )
 
 
 def _bic(fit: WeightedFit) -> float:

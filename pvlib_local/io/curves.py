@@ -121,6 +121,8 @@ def _curve(
             f"The file's current density is for {implied_area:g} cm², but the area is given as "
             f"{area:g} cm². That area and the file's {kept} were used."
         )
+        if unit.quantity == "density":
+            message += f" To keep a column of currents instead, give {option('current_column')}."
         notices.append(Notice("area-conflict", message))
     conditions["current_unit"] = "A/cm2" if unit.quantity == "density" else "A"
     if trace.direction:

@@ -62,7 +62,7 @@ def printed(cells):
     return list(filter(None, texts))
 
 
-@pytest.mark.parametrize("paper", PAPERS)
+@pytest.mark.parametrize("paper", [*PAPERS, "your-own-cell"])
 def test_download_runs_on_another_cell(paper, tmp_path):
     stored = nbformat.read(NOTEBOOKS / f"{paper}.ipynb", 4)
     # The text's computed numbers are not stored, and have no bearing on the run.
