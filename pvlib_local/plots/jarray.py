@@ -41,10 +41,11 @@ def plot_methods(curve: Curve) -> Figure:
     unit, ohm = ("mA", "Ω") if curve.current_unit == "A" else ("mA/cm²", "Ω cm²")
     figure, (left, right) = plt.subplots(1, 2, layout="constrained")
     shown = curve.between(-0.1 * features.voc, 1.02 * features.voc)
-    left.plot(shown.voltage, 1000 * shown.current, "o", color=_GREY, markersize=3, label="Points")
+    left.plot(shown.voltage, 1000 * shown.current, "o", color=_GREY, ms=3, label="Curve")
     _draw_features(left, features)
     voltage = np.linspace(0, features.voc, 200)
-    for through_point, colour, label in [(False, _BLUE, "$dP/dI = 0$"), (True, _RED, "Point")]:
+    variants = [(False, _BLUE, "$dP/dI = 0$"), (True, _RED, "Through point")]
+    for through_point, colour, label in variants:
         scanned = jarray.Features.from_curve(curve, through_point=through_point)
         _draw_scan(right, scanned, colour, label)
         try:
