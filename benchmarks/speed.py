@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pvlib
-from pvlib_local.batch import fit_curves
 
 from pvlib_local import fit_curve, i_from_v
+from pvlib_local.batch import fit_curves
 
 from . import peers
 from .reference_data import classic_curve, sandia_curves
