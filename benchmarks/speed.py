@@ -63,7 +63,9 @@ def batch_figures(folder: Path) -> dict[str, float]:
             fits = fit_curves(curves, jobs=jobs, progress=False)
             figures[f"seconds on {jobs}"] = time.perf_counter() - start
         figures[f"failures on {jobs}"] = sum(fit.record["status"] != "ok" for fit in fits)
-        figures[f"MB on {jobs}, all processes"] = max(peak) / 1e6
+        resident, shared_once = np.max(peak, axis=0) / 1e6
+        figures[f"MB on {jobs}, shared pages counted once"] = shared_once
+        figures[f"MB on {jobs}, summed over processes"] = resident
         del fits
     return figures | {"speed-up": figures["seconds on 1"] / figures["seconds on 2"]}
 
@@ -79,16 +81,19 @@ def start_up_times() -> dict[str, float]:
 
 
 @contextlib.contextmanager
-def _peak_memory() -> Iterator[list[int]]:
+def _peak_memory() -> Iterator[list[tuple[int, int]]]:
     """Sample the resident memory of this process and its workers together."""
-    samples: list[int] = []
+    samples: list[tuple[int, int]] = []
     done, parent = threading.Event(), psutil.Process()
 
     def watch() -> None:
         while not done.wait(0.5):
             with contextlib.suppress(psutil.NoSuchProcess):
                 family = [parent, *parent.children(recursive=True)]
-                samples.append(sum(process.memory_info().rss for process in family))
+                usage = [process.memory_full_info() for process in family]
+                # Only Linux shares out the libraries that all the processes map.
+                once = sum(getattr(each, "pss", each.rss) for each in usage)
+                samples.append((sum(each.rss for each in usage), once))
 
     watcher = threading.Thread(target=watch)
     watcher.start()

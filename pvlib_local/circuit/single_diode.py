@@ -6,10 +6,10 @@ Lambert W function is never formed and cannot overflow.
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import wrightomega
 
 from .._arrays import FloatArray
 from .checks import non_negative, positive, shunt_conductance
+from .omega import omega
 
 Value = float | FloatArray
 
@@ -122,14 +122,14 @@ def solve_current(
         scale = slope_voltage * divider
         source = photocurrent + saturation
         offset = np.log(series) + np.log(saturation / scale) + series * source / scale
-        diode = np.divide(slope_voltage, series) * _omega(voltage / scale + offset)
+        diode = np.divide(slope_voltage, series) * omega(voltage / scale + offset)
         current = np.asarray((source - voltage * conductance) / divider - diode)
 
         # The closed form divides by Rs. It also adds I0 and takes it away again, which loses
         # currents far below I0. One Newton step on the circuit equation mends both cases.
         no_series = series < 1e-100
         inexact = no_series | (np.abs(current) < 100 * saturation)
-        if not inexact.any():
+        if not np.count_nonzero(inexact):
             return current
         start = np.where(no_series, 0.0, current)[inexact]
         chosen = (
@@ -138,20 +138,6 @@ def solve_current(
         )
         current[inexact] = _newton_step(start, *chosen)
         return current
-
-
-def _omega(argument: FloatArray) -> FloatArray:
-    """Return Wright's omega, from its series where that is exact and saves time.
-
-    The series covers the flat part of a curve, which is usually half of it.
-    """
-    if np.size(argument) < 2000:
-        return wrightomega(argument)
-    small = np.exp(np.minimum(argument, -9.5))
-    omega = small * (1 - small * (1 - small * (1.5 - small * (8 / 3))))
-    rest = ~(argument < -9.5)
-    omega[rest] = wrightomega(argument[rest])
-    return omega
 
 
 def _newton_step(
@@ -177,13 +163,13 @@ def solve_junction_voltage(
     with np.errstate(all="ignore"):
         log_ratio = np.log(saturation) - np.log(conductance * slope_voltage)
         shunt_only = (current + saturation) / conductance
-        omega = wrightomega(log_ratio + shunt_only / slope_voltage)
-        # The two forms are equal, as omega + ln(omega) is omega's argument. Each avoids the
+        w = omega(log_ratio + shunt_only / slope_voltage)
+        # The two forms are equal, as w + ln(w) is omega's argument. Each avoids the
         # subtraction of large numbers on its own side.
         junction = np.where(
-            omega > 1,
-            slope_voltage * (np.log(omega) - log_ratio),
-            shunt_only - slope_voltage * omega,
+            w > 1,
+            slope_voltage * (np.log(w) - log_ratio),
+            shunt_only - slope_voltage * w,
         )
         diode_only = slope_voltage * np.log1p(np.maximum(current / saturation, -1))
         junction = np.where(np.isfinite(shunt_only / slope_voltage), junction, diode_only)

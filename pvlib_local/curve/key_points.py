@@ -29,6 +29,8 @@ def measured_key_points(voltage: FloatArray, current: FloatArray) -> KeyPoints:
 
 def merge_repeats(voltage: FloatArray, current: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Average the currents that were measured at one and the same voltage."""
+    if (voltage[1:] > voltage[:-1]).all():
+        return voltage, current
     distinct, index, counts = np.unique(voltage, return_inverse=True, return_counts=True)
     return distinct, np.bincount(index, current) / counts
 
@@ -114,6 +116,8 @@ def _maximum_power_point(
         quartic = polyfit(voltage[near] - voltage[best], current[near], 4)
         amps = polyval(grid - voltage[best], quartic)
     else:
-        grid, amps = np.hstack([_monotone_cubic(voltage, current, x) for x in (best - 1, best)])
+        grid, amps = np.concatenate(
+            [_monotone_cubic(voltage, current, x) for x in (best - 1, best)], axis=1
+        )
     peak = np.argmax(grid * amps)
     return float(grid[peak]), float(amps[peak])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import FloatArray
+from .._arrays import FloatArray, median
 from ..errors import Notice
 
 # Below these, a current at zero bias is taken for an offset of the instrument.
@@ -63,7 +63,7 @@ def _is_photocurrent(voltage: FloatArray, current: FloatArray, at_zero: float) -
         return False
     if generating.sum() < 8:
         return True
-    noise = np.median(np.abs(np.diff(amps[generating], 2))) / 1.65  # 0.675 √6 for a normal
+    noise = median(np.abs(np.diff(amps[generating], 2))) / 1.65  # 0.675 √6 for a normal
     return bool(np.mean(amps[generating]) > _LEAST_SIGNAL_TO_NOISE * noise)
 
 

@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg.lapack import dgesv
 
 from .._arrays import FloatArray
 from .problem import Problem
@@ -58,7 +59,7 @@ def descend(
     The descent ends when a full step promises less than `tolerance` of one point's variance.
     """
     lower, upper = problem.lower, problem.upper
-    point = np.clip(start, lower, upper)
+    point = start.clip(lower, upper)
     if hold is not None:
         lower, upper = lower.copy(), upper.copy()
         lower[hold] = upper[hold] = point[hold]
@@ -116,10 +117,10 @@ def _step(
     step, blocked = np.zeros(downhill.size), blocked.copy()
     while True:
         system = np.where(blocked[:, None], identity, damped)
-        target = np.linalg.solve(system, np.where(blocked, step, downhill))
-        target[blocked] = step[blocked]
-        outside = (target < lowest) | (target > highest)
-        outside[blocked] = False
+        # LAPACK is called directly, as NumPy's checks take longer than this small system.
+        target = dgesv(system, np.where(blocked, step, downhill))[2]
+        np.copyto(target, step, where=blocked)
+        outside = ((target < lowest) | (target > highest)) & ~blocked
         if not outside.any():
             return target
         allowed = np.clip(target, lowest, highest)

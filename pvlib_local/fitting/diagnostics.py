@@ -42,7 +42,7 @@ def misfit_warnings(
 
     kept = residuals[~wild]
     if curve.illuminated:
-        error = np.sqrt(np.mean(kept**2)) / abs(
+        error = np.sqrt(kept @ kept / kept.size) / abs(
             np.interp(0, curve.voltage, curve.current) or largest
         )
     else:
@@ -151,13 +151,18 @@ def _is_structured(misfit: FloatArray) -> bool:
     for values in (misfit, np.sign(misfit)):
         products = values[1:] * values[:-1]
         # Fitting five parameters leaves even pure noise with a slight negative correlation.
-        if products.sum() + 3 * np.mean(values**2) > 2.9 * np.sqrt(products @ products):
+        if products.sum() + 3 * (values @ values) / values.size > 2.9 * np.sqrt(
+            products @ products
+        ):
             return True
     return False
 
 
 def _outliers(misfit: FloatArray) -> np.ndarray:
+    threshold = 5 + 30 / misfit.size + 0.3 * np.log10(misfit.size)
+    overall = robust_deviation(misfit)
+    if np.ptp(misfit) <= threshold * overall:  # the usual case, which needs no filter
+        return np.zeros(misfit.size, dtype=bool)
     lone = misfit - median_filter(misfit, 5, mode="mirror")
     nearby = 1.4826 * median_filter(np.abs(misfit), 9, mode="mirror")
-    threshold = 5 + 30 / misfit.size + 0.3 * np.log10(misfit.size)
-    return np.abs(lone) > threshold * np.maximum(nearby, robust_deviation(misfit))
+    return np.abs(lone) > threshold * np.maximum(nearby, overall)

@@ -1,5 +1,6 @@
 """lmfit's result object, with a least-squares step that suits the diode equation."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,11 @@ class DiodeModelResult(ModelResult):
     problem: Problem
     solution: Solution
 
+    @cached_property
+    def uvars(self) -> dict[str, Any]:
+        """The parameters as correlated numbers of the package ``uncertainties``."""
+        return dict(self.params.create_uvars(self.covar))
+
     def leastsq(
         self, params: Parameters | None = None, max_nfev: int | None = None, **kws: Any
     ) -> MinimizerResult:
@@ -33,6 +39,7 @@ class DiodeModelResult(ModelResult):
                 "The diode models' own search takes no fit_kws, iter_cb or max_nfev. "
                 "Pass method='least_squares' to use them."
             )
+        self.__dict__.pop("uvars", None)
         result = self.prepare_fit(params)
         sweeps = self.model.sweeps(*self.userargs, **self.userkws)
         problem = Problem(sweeps, result.params)

@@ -163,10 +163,12 @@ class CircuitModel(Model):
         for sweep in {sweep.names: sweep for sweep in reversed(sweeps)}.values():
             problem = Problem([sweep], params)
             for name, coordinate in zip(problem.names, grid_starts(problem, 1)[0], strict=True):
-                # An infinite shunt is a fair result, but lmfit's other methods cannot start there.
                 value = to_value(name, coordinate)
-                faint = 1e3 * np.ptp(sweep.voltage) / (sweep.noise_floor or np.ptp(sweep.current))
-                params[name].value = value if value < np.inf else faint
+                # An infinite shunt is a fair result, but lmfit's other methods cannot start there.
+                if not value < np.inf:
+                    faint = sweep.noise_floor or np.ptp(sweep.current)
+                    value = 1e3 * np.ptp(sweep.voltage) / faint
+                params[name].value = value
         return params
 
     def _residual(
@@ -257,8 +259,9 @@ def _checked_points(current: ArrayLike, voltage: ArrayLike) -> tuple[FloatArray,
             "Current and voltage must be flat, of one length and finite. "
             "Curve.from_points leaves out missing values."
         )
-    trend, spread = np.dot(volts - volts.mean(), amps), np.std(volts) * np.std(amps) * amps.size
-    if trend > 0.5 * spread and np.ptp(amps) > 0.2 * np.abs(amps).max():
+    trend = np.dot(volts - volts.mean(), amps)
+    rises = trend > 0 and trend > 0.5 * np.std(volts) * np.std(amps) * amps.size
+    if rises and np.ptp(amps) > 0.2 * np.abs(amps).max():
         raise InputError(
             "The current rises with the voltage, but the models count generated current as "
             "positive. Change its sign, or use fit_curve, which accepts either convention."

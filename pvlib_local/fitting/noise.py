@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 from scipy.optimize import nnls
 
-from .._arrays import FloatArray
+from .._arrays import FloatArray, median
 
 Loss = Literal["linear", "soft_l1", "cauchy"]
 
@@ -15,7 +15,7 @@ _LOSS_WIDTH = {"soft_l1": 1.287, "cauchy": 2.385}
 
 def robust_deviation(values: FloatArray) -> float:
     """Return a standard deviation about zero that outliers do not move."""
-    return float(1.4826 * np.median(np.abs(values)))
+    return 1.4826 * median(np.abs(values))
 
 
 def robust_weights(misfit: FloatArray, loss: Loss) -> tuple[FloatArray, float]:
@@ -52,10 +52,10 @@ def smooth_variance(squares: FloatArray, shapes: FloatArray) -> FloatArray:
 
 def is_uneven(squares: FloatArray, shapes: FloatArray) -> bool:
     """Test whether the noise follows one of the shapes, with about 1 % of false alarms."""
-    if not squares.std() > 0:
+    if not squares.max() > squares.min():
         return False
     # Ranks keep one large value, or the few points on the steep end, from deciding alone.
-    places = np.argsort(np.argsort([squares, shapes[1], shapes[2]], axis=1), axis=1)
+    places = np.array([squares, shapes[1], shapes[2]]).argsort().argsort()
     ranks = places - (squares.size - 1) / 2
     correlations = ranks[1:] @ ranks[0] / (ranks[0] @ ranks[0])
     return bool(np.abs(correlations).max() * np.sqrt(squares.size) > 2.6)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 
 import numpy as np
 from lmfit import Parameters
@@ -88,17 +89,15 @@ class Problem:
             sorted(to_coordinate(name, end) for end in (params[name].min, params[name].max))
             for name in self.names
         ]
-        self.lower, self.upper = np.reshape(limits, (-1, 2)).T
+        self.lower, self.upper = np.array(limits).reshape(-1, 2).T
         self.points = sum(sweep.voltage.size for sweep in sweeps)
-        self._held = [self._coordinates(sweep, params) for sweep in sweeps]
+        self._held = [self._coordinates(sweep, params, without=self.names) for sweep in sweeps]
         self._selection = [
             np.array(
                 [[float(name == free) for name in sweep.names] for free in self.names]
             ).reshape(len(self.names), len(sweep.names))
             for sweep in sweeps
         ]
-        for held, selection in zip(self._held, self._selection, strict=True):
-            held[selection.any(axis=0)] = 0.0
 
     def circuits(self, point: FloatArray) -> list[FloatArray]:
         """Return the coordinates of each sweep's whole circuit."""
@@ -127,9 +126,8 @@ class Problem:
 
     def split(self, values: FloatArray) -> list[FloatArray]:
         """Divide one value a point among the sweeps."""
-        return np.split(
-            values, np.cumsum([sweep.voltage.size for sweep in self.sweeps[:-1]], dtype=int)
-        )
+        ends = accumulate((sweep.voltage.size for sweep in self.sweeps), initial=0)
+        return [values[start:stop] for start, stop in pairwise(ends)]
 
     def _chains(self, point: FloatArray) -> list[FloatArray]:
         """Return the derivatives of each circuit by the free coordinates, through the ties."""
@@ -140,7 +138,8 @@ class Problem:
         return [rows[:, index] / steps[:, None] for index in range(len(self.sweeps))]
 
     @staticmethod
-    def _coordinates(sweep: Sweep, params: Parameters) -> FloatArray:
+    def _coordinates(sweep: Sweep, params: Parameters, without: Sequence[str] = ()) -> FloatArray:
+        names = (None if name in without else name for name in sweep.names)
         return np.array(
-            [to_coordinate(name, params[name].value) if name else 0.0 for name in sweep.names]
+            [to_coordinate(name, params[name].value) if name else 0.0 for name in names]
         )

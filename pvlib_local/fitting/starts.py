@@ -46,7 +46,8 @@ def is_well_determined(problem: Problem, solution: Solution) -> bool:
 def grid_starts(problem: Problem, count: int) -> list[FloatArray]:
     """Return the best grid points of the first sweep, each with other ideality factors."""
     sweep = problem.sweeps[0]
-    lower, upper = problem.circuits(problem.start)[0], problem.circuits(problem.start)[0]
+    lower = problem.circuits(problem.start)[0]
+    upper = lower.copy()
     free = [(i, sweep.names.index(n)) for i, n in enumerate(problem.names) if n in sweep.names]
     for index, place in free:
         lower[place], upper[place] = problem.lower[index], problem.upper[index]
@@ -104,9 +105,11 @@ def _grid(end_resistance: float, lower: FloatArray, upper: FloatArray) -> FloatA
     axes = {INVERSE_IDEALITY: 1 / _IDEALITIES, SERIES: _SHARES_OF_END_RESISTANCE * end_resistance}
     if lower.size > 5:
         axes[6] = 1 / _IDEALITIES
-    values = [np.unique(np.clip(axis, lower[place], upper[place])) for place, axis in axes.items()]
-    circuits = np.zeros((np.prod([axis.size for axis in values]), lower.size))
-    circuits[:, list(axes)] = np.stack(np.meshgrid(*values), axis=-1).reshape(-1, len(axes))
+    values = [sorted(set(axis.clip(lower[at], upper[at]).tolist())) for at, axis in axes.items()]
+    lattice = np.zeros((*map(len, values), lower.size))
+    for depth, (place, axis) in enumerate(zip(axes, values, strict=True)):
+        lattice[..., place].swapaxes(depth, -1)[...] = axis
+    circuits = lattice.reshape(-1, lower.size)
     if lower.size > 5 and (lower[1:3] == lower[5:]).all() and (upper[1:3] == upper[5:]).all():
         ordered = circuits[:, INVERSE_IDEALITY] > circuits[:, 6]
         return circuits[ordered] if ordered.any() else circuits

@@ -140,5 +140,6 @@ def test_the_maximum_power_of_two_diodes_is_the_top_of_a_fine_grid():
 @pytest.mark.parametrize("circuit", HARD)
 def test_long_arrays_are_as_exact_as_short_ones(circuit):
     volts = np.linspace(-5, 25, 18_000) * circuit[4]
+    rounding = 1e-14 * circuit[0]  # at open circuit, Iph cancels the diode's current
     in_pieces = np.concatenate([i_from_v(part, *circuit) for part in np.split(volts, 10)])
-    np.testing.assert_allclose(i_from_v(volts, *circuit), in_pieces, rtol=1e-13)
+    np.testing.assert_allclose(i_from_v(volts, *circuit), in_pieces, rtol=1e-13, atol=rounding)

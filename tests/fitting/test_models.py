@@ -10,6 +10,7 @@ import pytest
 from pvlib_local import Cell, InputError
 from pvlib_local.datasets import synthetic_curve
 from pvlib_local.fitting import DoubleDiodeModel, SingleDiodeModel
+from pvlib_local.fitting.parameters import QuickParameters
 from pvlib_local.fitting.problem import Problem
 
 CELL = Cell(0.035, 2e-14, 1.1, 0.8, 900, 300)
@@ -115,3 +116,23 @@ def test_another_method_agrees_on_the_optimum_and_the_errors():
 def test_the_wrong_sign_is_refused():
     with pytest.raises(InputError, match="Change its sign"):
         model_of(CELL).fit(-NOISY, voltage=VOLTS)
+
+
+def test_quick_parameters_behave_like_lmfits_own():
+    def exercise(params):
+        params.add("a", 2.0, min=0)
+        params.add("b", 3.0)
+        params["a"].stderr, params["b"].stderr = 0.1, 0.2
+        errors = params.create_uvars(np.array([[0.01, 0.02], [0.02, 0.04]]))
+        twin = params.copy()
+        params["a"].value = 4.0
+        twin["b"].expr = "gamfcn(a + 2) * scale"
+        later = pickle.loads(pickle.dumps(twin.copy()))
+        later["a"].value = 1.0
+        with pytest.raises(NameError):
+            params.add("c", expr="unknown + 1")
+        return (errors["b"] - errors["a"]).s, params["b"].value, twin["b"].value, later["b"].value
+
+    found = exercise(QuickParameters({"scale": 10}))
+    assert found == exercise(lmfit.Parameters({"scale": 10}))
+    assert found == pytest.approx((0.1, 3, 60, 20))
