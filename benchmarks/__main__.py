@@ -36,18 +36,23 @@ def accuracy(folder: Path | None) -> None:
 
 
 def trial(folder: Path | None) -> None:
-    from joblib import Parallel, delayed
-
     from .cells import KINDS
-    from .trial import peers_at_optimum, run_trial
+    from .trial import run_trial
 
     for kind in KINDS:
         cells = run_trial(kind, 1000)
         shares = cells.groupby("family").mean()
         shares.loc["all"] = cells.drop(columns="family").mean()
         _show(f"1,000 synthetic cells, {kind} [%]", (100 * shares).round(1))
-    peers = pd.DataFrame(Parallel(-1)(delayed(peers_at_optimum)(seed) for seed in range(1000)))
-    _show("Other fitters at the optimum, on the light cells [%]", (100 * peers.mean()).round(1))
+
+
+def peers(folder: Path | None) -> None:
+    from joblib import Parallel, delayed
+
+    from .trial import peers_at_optimum
+
+    found = pd.DataFrame(Parallel(-1)(delayed(peers_at_optimum)(seed) for seed in range(1000)))
+    _show("Other fitters at the optimum, on the light cells [%]", (100 * found.mean()).round(1))
 
 
 def _show(title: str, table: pd.DataFrame | pd.Series) -> None:
@@ -60,7 +65,7 @@ def _show_times(title: str, times: dict[str, float]) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (speed, accuracy, trial)}
+    parts = {part.__name__: part for part in (speed, accuracy, peers, trial)}
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help="all of them by default")
     chosen = parser.parse_args().parts or list(parts)

@@ -66,7 +66,7 @@ def rmse(curve: Curve, peer: Callable[[Curve], Circuit]) -> float:
     with warnings.catch_warnings(action="ignore"):
         try:
             error = pvlib.pvsystem.i_from_v(curve.voltage, *peer(curve)) - curve.current
-        except (RuntimeError, ValueError):
+        except (RuntimeError, ValueError, ArithmeticError):
             return math.nan
         return float(np.sqrt(np.mean(error**2)))
 
