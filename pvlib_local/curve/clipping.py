@@ -6,12 +6,15 @@ from numpy.typing import NDArray
 from .._arrays import FloatArray
 
 _FLATNESS = 2e-3  # of the limit
+_LEAST_LIMIT = 0.01  # of the largest generated current
 
 
 def clipped_points(voltage: FloatArray, current: FloatArray) -> NDArray[np.bool_]:
     """Mark the points at the limit in a sorted and oriented sweep, in either direction of bias."""
     clipped = _flat_end(voltage, current)
     highest, lowest = current.max(), current.min()
+    if -lowest < _LEAST_LIMIT * highest:  # a load that rests at open circuit is at no limit
+        clipped[:] = False
     if clipped.any() and abs(highest + lowest) < _FLATNESS * highest:
         at_limit = current >= highest * (1 - _FLATNESS)  # one limit holds for both signs
         return clipped | at_limit if at_limit.sum() > 1 else clipped

@@ -142,3 +142,10 @@ def test_a_limit_below_the_photocurrent_gives_no_isc():
     curve = Curve.from_points(voltage, current.clip(-0.012, 0.012))
     assert curve.points_clipped == np.sum(abs(current) >= 0.012)
     assert np.isnan(curve.key_points.isc)
+
+
+def test_a_load_that_rests_at_open_circuit_is_not_clipped():
+    voltage, current = sweep(CELLS["module"], start=0, stop=0.9995)
+    rest = singlediode(*CELLS["module"])["v_oc"] + 3e-4 * np.arange(5)
+    curve = Curve.from_points(np.r_[voltage, rest], np.r_[current, [-0.0025] * 5])
+    assert curve.points_clipped == 0
