@@ -10,6 +10,7 @@ import numpy as np
 from .._arrays import FloatArray
 from . import limits
 from .cells import WITH_UNIT, Dialect, Row
+from .damage import as_damaged_point
 from .sheets import Sheet
 
 # Metadata and labels are looked for in this many rows of a block, or on each side of a text.
@@ -26,6 +27,7 @@ class Block:
     numbers: array = field(default_factory=lambda: array("d"))
     widths: array = field(default_factory=lambda: array("q"))
     texts: dict[int, dict[int, str]] = field(default_factory=dict)  # by column, then by row
+    damaged: list[int] = field(default_factory=list)  # rows
 
     def __len__(self) -> int:
         return len(self.widths)
@@ -44,11 +46,17 @@ class Block:
                 self.texts.setdefault(column, {})[index] = row[column].strip()
             self.numbers.append(math.nan if value is None else value)
 
+    def add_damaged(self, row: Row, dialect: Dialect) -> None:
+        """Append a point that lacks a value, so that it is counted as missing."""
+        self.damaged.append(len(self))
+        self.add(row, list(map(dialect.number, row)))
+
     def extend(self, other: "Block") -> None:
         """Append the rows of another block."""
         for column, cells in other.texts.items():
             shifted = {row + len(self): text for row, text in cells.items()}
             self.texts.setdefault(column, {}).update(shifted)
+        self.damaged += [row + len(self) for row in other.damaged]
         self.first_rows += other.first_rows[: ROWS_KEPT - len(self.first_rows)]
         self.numbers.extend(other.numbers)
         self.widths.extend(other.widths)
@@ -66,9 +74,10 @@ class Block:
 
 def find_blocks(sheet: Sheet) -> Iterator[Block]:
     """Yield the blocks of a sheet in order. Blank rows mean nothing."""
-    number = sheet.dialect.number
+    dialect, number = sheet.dialect, sheet.dialect.number
     block = Block()
     before: list[int] = []
+    sound: Row = []
     for row in sheet.rows:
         while row and not row[-1].strip():
             row.pop()
@@ -80,13 +89,21 @@ def find_blocks(sheet: Sheet) -> Iterator[Block]:
         else:
             kinds = [value == value for value in values]
         if block.widths and kinds != before and not _continues(before, kinds):
-            yield block
-            block = Block()
+            if point := as_damaged_point(row, sound, dialect):
+                block.add_damaged(point, dialect)
+                continue
+            if len(block) == 1 and as_damaged_point(sound, row, dialect):
+                block = Block([*block.above, sound])
+            else:
+                yield block
+                block = Block()
         count = kinds.count(_NUMBER)
         if count >= 2:
-            before = kinds
-            if not block.widths and block.above:
-                _adopt_incomplete_row(block, kinds, sheet.dialect)
+            before, sound = kinds, row
+            if not block.widths:
+                _adopt_damaged_points(block, row, dialect)
+        elif block.widths and as_damaged_point(row, sound, dialect):
+            block.damaged.append(len(block))
         if count >= 2 or block.widths:
             block.add(row, values)
         elif any(cell.strip() for cell in row):
@@ -105,14 +122,14 @@ def _kind(value: float | None, cell: str) -> int:
     return value == value
 
 
-def _adopt_incomplete_row(block: Block, kinds: list[int], dialect: Dialect) -> None:
-    """A first point that lacks a value belongs to the block, so that it is counted as missing."""
-    row = block.above[-1]
-    values = list(map(dialect.number, row))
-    earlier = [_kind(value, cell) for value, cell in zip(values, row, strict=True)]
-    alike = len(earlier) == len(kinds) and np.multiply(earlier, kinds).min() >= 0
-    if alike and _NUMBER in earlier:
-        block.add(block.above.pop(), values)
+def _adopt_damaged_points(block: Block, sound: Row, dialect: Dialect) -> None:
+    """Damaged points before the first sound one were taken for text, and might pass for labels."""
+    points = []
+    while block.above and (point := as_damaged_point(block.above[-1], sound, dialect)):
+        block.above.pop()
+        points.append(point)
+    for point in reversed(points):
+        block.add_damaged(point, dialect)
 
 
 def _continues(before: list[int], kinds: list[int]) -> bool:

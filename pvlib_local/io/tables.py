@@ -31,6 +31,7 @@ class Table:
     texts: dict[int, dict[int, str]]
     above: list[Row]
     first_rows: list[Row]
+    damaged: list[int]
 
 
 @dataclass
@@ -89,7 +90,8 @@ def find_tables(sheet: Sheet) -> tuple[list[Table], list[Row]]:
 
 def _typical_row(block: Block) -> Row:
     """Return an early row that has no gaps, if there is one."""
-    return max(block.first_rows[:3], key=lambda row: sum(any(map(str.isdigit, x)) for x in row))
+    rows = block.first_rows[: 3 + len(block.damaged)]
+    return max(rows, key=lambda row: sum(any(map(str.isdigit, x)) for x in row))
 
 
 def _is_keyed(block: Block) -> bool:
@@ -166,7 +168,9 @@ def _finish(draft: _Draft, sheet: Sheet) -> Table:
         _close_gaps(values, count)
     if dialect.separator == " ":
         # With spaces between cells, nothing shows which cell a short row lacks.
-        values[widths < min(np.median(widths), count)] = np.nan
+        short = widths < min(np.median(widths), draft.columns[-1] + 1)
+        values[short] = np.nan
+        block.damaged += np.flatnonzero(short).tolist()
     spills = draft.header.names_a_voltage and np.median(widths) > len(draft.header.labels)
     if spills and dialect.separator == "," and not np.any(values[:, :2] % 1 > 0):
         raise InputError(
@@ -177,7 +181,8 @@ def _finish(draft: _Draft, sheet: Sheet) -> Table:
         _apply_units_in_cells(column, cells, values, labels, dialect)
     recognised = Header(labels).names_a_voltage
     rows = draft.header_rows + block.first_rows
-    return Table(sheet.name, dialect, labels, recognised, values, block.texts, draft.above, rows)
+    texts, damaged = block.texts, block.damaged
+    return Table(sheet.name, dialect, labels, recognised, values, texts, draft.above, rows, damaged)
 
 
 def _close_gaps(values: FloatArray, width: int) -> None:

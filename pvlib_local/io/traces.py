@@ -81,11 +81,13 @@ def _sweeps(
     inside = without_padding(voltage, current)
     # Beside a longer column, a shared voltage with no current is only padding.
     unread = (np.isfinite(voltage) != np.isfinite(current)) & (np.isfinite(current) | (not shared))
+    if table.damaged and not shared:
+        unread |= np.isin(rows, table.damaged) & ~np.isfinite(voltage)
     lost = int(unread.sum() - unread[inside].sum())
     rows, voltage, current = rows[inside], voltage[inside], current[inside]
     sweeps = split_sweeps(voltage)
     if stray := lost + rows.size - np.unique(np.concatenate(sweeps)).size:
-        message = f"{stray} points lack a value or belong to no sweep, and were left out."
+        message = f"Points that lack a value or belong to no sweep were left out: {stray}."
         notices.append(Notice("points-missing", message))
     direction = stated_direction(name) if len(sweeps) == 1 else None
     for number, part in enumerate(sweeps, 1):

@@ -1,6 +1,7 @@
 """One synthetic cell, saved in the ways that instruments and people save it."""
 
 import re
+from itertools import product
 
 import numpy as np
 import openpyxl
@@ -140,14 +141,29 @@ def test_extra_tabs_in_some_rows(sample, read):
     )
 
 
-@pytest.mark.parametrize("place", [20, 45])
-@pytest.mark.parametrize("damage", ["{},", "{},NaN", "{},9.9e37", "{},#N/A", "{},OVERFLOW"])
+@pytest.mark.parametrize("place", [0, 1, 20, 44, 45])
+@pytest.mark.parametrize(
+    "damage",
+    [
+        *("{},", "{},NaN", "{},9.9e37", "{},#N/A", "{},OVERFLOW", "{},ERR", "{},1.2e-"),
+        *("#DIV/0!,8.0", "ERR,8.0", "{}x,8.0", "{}x,8.0x", ",8.0", "#VALUE!,#VALUE!"),
+    ],
+)
 def test_a_damaged_point_is_counted(damage, place, sample, read, codes):
-    lines = sample.rows("{v},{i}").splitlines()
+    lines = sample.rows("{v},{ma}").splitlines()
     lines[place] = damage.format(sample.voltage[place])
-    (curve,) = read("\n".join(["V (V),I (A)", *lines]))
-    np.testing.assert_allclose(curve.current, np.delete(sample.current(), place), rtol=1e-6)
-    assert codes(curve) == {"points-missing"}
+    for lead, separator in product(["", "left,"], ", "):
+        text = "\n".join(lead + line for line in ["V(V),I(mA)", *lines]).replace("left", "Pixel", 1)
+        (curve,) = read(text.replace(",", separator))
+        np.testing.assert_allclose(curve.current, np.delete(sample.current(), place), rtol=1e-6)
+        assert codes(curve) == {"points-missing"}
+
+
+@pytest.mark.parametrize("line", ["Voc,0.65", "Rs=1.5,Rsh=300.0", "---,---", "End"])
+def test_a_last_line_of_text_is_not_a_damaged_point(line, sample, read):
+    (curve,) = read("V (V),I (A)\n" + sample.rows("{v},{i}") + line)
+    sample.check(curve)
+    assert curve.warnings == ()
 
 
 TWO_PIXELS = {
