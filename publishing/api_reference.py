@@ -25,7 +25,9 @@ def public_modules() -> list[ModuleType]:
     """The package and those of its modules that declare ``__all__``."""
     package = importlib.import_module(PACKAGE)
     names = [each.name for each in pkgutil.walk_packages(package.__path__, f"{PACKAGE}.")]
-    modules = [importlib.import_module(name) for name in sorted(names) if "._" not in name]
+    # A paper's own module in `published` serves its chapter. Programs use `ledger`.
+    names = [name for name in names if "._" not in name and ".published." not in name]
+    modules = [importlib.import_module(name) for name in sorted(names)]
     return [package, *(module for module in modules if hasattr(module, "__all__"))]
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import yaml
 
+from publishing import tree
 from publishing.chapter import Chapter, page_names, read_configuration
 from publishing.pages import PageWriter
 from publishing.project import CHAPTERS, ROOT, BuildError, tool_environment
@@ -78,3 +79,4 @@ def run_jupyter_book(folder: Path, *, strict: bool) -> None:
         raise BuildError(f"Jupyter Book found faults (lines count in {folder}):\n{problems}")
     if problems:
         print(f"{problems}\nA whole-book build fails on any of these that remain.")
+    tree.bind_units(folder)

@@ -30,13 +30,17 @@ def markdown_table(html: str) -> str | None:
     if width > 1 and not titles[0] and [row[0] for row in body] == list(map(str, range(len(body)))):
         titles, body = titles[1:], [row[1:] for row in body]
     rules = [
-        "--:" if all(NUMBER.fullmatch(row[column] or "0") for row in body) else ":--"
+        "--:" if all(_is_numeric(row[column]) for row in body) else ":--"
         for column in range(len(titles))
     ]
     lines = ["| " + " | ".join(map(_escape, row)) + " |" for row in [titles, rules, *body]]
     if table.caption:
         lines.insert(0, f"**{_escape(table.caption.get_text())}**\n")
     return "\n".join(lines)
+
+
+def _is_numeric(text: str) -> bool:
+    return all(NUMBER.fullmatch(part or "0") for part in text.split(" / "))
 
 
 def _grid(rows: list[Tag], *, repeat: bool) -> list[list[str]]:

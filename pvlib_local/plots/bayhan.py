@@ -19,7 +19,7 @@ from ..published.bayhan import intensity_series, table_1
 from ..published.bayhan_cell import RESISTANCES, SIDES, TEXT
 from .style import COLOURS, ordered_colours
 
-__all__ = ["plot_figure_2", "plot_figure_3", "plot_figure_4", "plot_methods"]
+__all__ = ["plot_methods"]
 
 _COLOUR = {"low": COLOURS["blue"], "high": COLOURS["red"]}
 _MARKER = {"Modified graphical": "s", "Lambert W": "^", "Jain-Kapoor": "o"}

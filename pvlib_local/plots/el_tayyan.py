@@ -25,15 +25,7 @@ from ..methods.el_tayyan import (
 from ..methods.el_tayyan_regions import forward_points
 from .style import COLOURS
 
-__all__ = [
-    "draw_arrhenius",
-    "draw_ideality_laws",
-    "draw_regions",
-    "plot_family",
-    "plot_knee",
-    "plot_methods",
-    "plot_touching",
-]
+__all__ = ["plot_methods"]
 
 _REGION_COLOURS = {"I": COLOURS["blue"], "II": COLOURS["red"]}
 _POINTS: dict[str, Any] = {"marker": "o", "linestyle": "", "color": COLOURS["grey"], "alpha": 0.45}

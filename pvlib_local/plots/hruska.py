@@ -15,7 +15,7 @@ from ..methods.hruska import OHMIC_LIMIT, DarkFit, fit_conductance, two_step_fit
 from ..methods.hruska_model import reciprocal
 from .style import COLOURS
 
-__all__ = ["draw_ohmic_line", "plot_batch", "plot_fits", "plot_methods", "plot_sets"]
+__all__ = ["plot_methods"]
 
 _POINTS: dict[str, Any] = {"marker": "o", "linestyle": "", "color": COLOURS["grey"], "alpha": 0.45}
 _LABEL_ROOM = 0.18  # of an axis's span

@@ -14,14 +14,7 @@ from ..methods import jarray
 from ..published import jarray as paper
 from .style import COLOURS
 
-__all__ = [
-    "plot_figure_3",
-    "plot_figure_4",
-    "plot_figure_5",
-    "plot_methods",
-    "plot_scans",
-    "plot_searches",
-]
+__all__ = ["plot_methods"]
 
 _BLUE, _RED, _GREEN, _GREY = (COLOURS[name] for name in ("blue", "red", "green", "grey"))
 _METHOD_COLOURS = {"Newton": _BLUE, "Hooke-Jeeves": _RED}

@@ -16,14 +16,7 @@ from ..methods.mialhe_lines import lost_current
 from ..published import mialhe_cells as paper
 from .style import COLOURS
 
-__all__ = [
-    "plot_figure_1",
-    "plot_figure_2",
-    "plot_figure_5",
-    "plot_figure_6",
-    "plot_figure_7",
-    "plot_methods",
-]
+__all__ = ["plot_methods"]
 
 _BLUE, _RED, _GREY = COLOURS["blue"], COLOURS["red"], COLOURS["grey"]
 _VOLTAGE = "Voltage [V]"

@@ -16,6 +16,8 @@ def test_the_notebook_runs_every_paper_after_its_folder_has_moved(run, write_cel
     check = "assert all(abs(result.cell.ideality_factor - 1.5) < 0.01 for result in chosen)"
     notebook.cells.append(nbformat.v4.new_code_cell(check))
     NotebookClient(notebook, resources={"metadata": {"path": moved}}).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert "stderr" not in {output.get("name") for output in outputs}
     papers = [cell for cell in notebook.cells if cell.source.startswith("show(")]
     drawn = [any("image/png" in out.get("data", {}) for out in cell.outputs) for cell in papers]
     assert drawn == [True] * 5

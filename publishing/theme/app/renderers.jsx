@@ -30,13 +30,13 @@ function Table({ node }) {
   );
 }
 
-const textLength = (node) =>
-  (node.type === 'text' ? node.value.length : 0) + (node.children ?? []).reduce((sum, child) => sum + textLength(child), 0);
+const textOf = (node) => (node.type === 'text' ? node.value : (node.children ?? []).map(textOf).join(''));
 
 // A sentence keeps a readable width, instead of being squeezed by the columns beside it.
 function TableCell({ node }) {
   const Cell = node.header ? 'th' : 'td';
-  const classes = [`text-${node.align ?? 'left'}`, textLength(node) > 60 ? 'wordy' : ''];
+  const text = textOf(node);
+  const classes = [`text-${node.align ?? 'left'}`, text.length > 60 ? 'wordy' : '', /^\S+$/.test(text) ? 'one-word' : ''];
   return (
     <Cell className={classes.join(' ')} rowSpan={node.rowspan} colSpan={node.colspan}>
       <MyST ast={node.children} />
