@@ -7,10 +7,26 @@ import numpy as np
 
 from .._arrays import FloatArray
 from ..errors import InputError, Notice
-from .labels import ABSOLUTE, CORRECTED, MEAN, MONITOR, RAW, SET, Label
+from .labels import (
+    ABSOLUTE,
+    CORRECTED,
+    FORWARD,
+    MEAN,
+    MONITOR,
+    PART,
+    RAW,
+    REVERSE,
+    SET,
+    TOTAL,
+    Label,
+)
 from .options import Options, option
 from .tables import Table
 from .units import plain
+
+_AIDS = MONITOR | {"led", "laser", "heater", "tec", "peltier"}
+_MOST_TERMINALS = 4
+_GROUNDED = 1e-3  # of the widest sweep; a voltage that moves less is noise about a fixed level
 
 
 @dataclass
@@ -37,7 +53,7 @@ def choose_columns(table: Table, options: Options) -> list[Pair]:
         free = [column for column in numeric if column not in voltages]
         found = [c for c in free if labels[c].is_current]
         found = found or [c for c in free if labels[c].quantity in ("isc", "jsc") and voltages]
-        currents = _preferred(table, found, notices)
+        currents = _without_echoes(table, _preferred(table, found, notices), voltages)
     if not voltages or not currents:
         voltages, currents = _guess(table, numeric, voltages, currents)
         message = (
@@ -46,6 +62,11 @@ def choose_columns(table: Table, options: Options) -> list[Pair]:
             f"{option('voltage_column', 'current_column')}."
         )
         notices.append(Notice("columns-assumed", message))
+    if all(_is_held(table, column) for column in voltages):
+        raise InputError(
+            f"The voltage wanders about one value in {_listed(table, voltages)}, as when the "
+            "maximum power point is tracked. A curve needs a voltage sweep."
+        )
     return [replace(pair, notices=notices[-1:]) for pair in _pair(table, voltages, currents)]
 
 
@@ -78,10 +99,17 @@ def _preferred(table: Table, columns: list[int], notices: list[Notice]) -> list[
     def without(words: frozenset[str]) -> list[int]:
         return keep([column for column in columns if not labels[column].words & words])
 
-    columns = keep([c for c in columns if not (labels[c].words & MONITOR and _is_steady(table, c))])
+    columns = keep([c for c in columns if not (labels[c].words & _AIDS and _is_steady(table, c))])
+    columns = without(frozenset({"photodiode", "photodetector"}))
     if columns and labels[columns[0]].quantity == "voltage":
         columns = keep([column for column in columns if labels[column].named])
         columns = keep([column for column in columns if not _is_steady(table, column)])
+        spans = {column: _span(table, column) for column in columns}
+        widest = max(spans.values())
+        columns = keep([column for column in columns if spans[column] > _GROUNDED * widest])
+    elif any(labels[column].words & PART for column in columns):
+        whole = [c for c in columns if labels[c].words & TOTAL and not labels[c].words & PART]
+        columns = keep(whole)
     corrected = [column for column in columns if labels[column].words & CORRECTED]
     if corrected and len(corrected) < len(columns):
         message = (
@@ -97,6 +125,33 @@ def _preferred(table: Table, columns: list[int], notices: list[Notice]) -> list[
     return columns
 
 
+def _without_echoes(table: Table, currents: list[int], voltages: list[int]) -> list[int]:
+    """Leave out a current in a second unit, its return, and that of a channel that is held."""
+    if len(voltages) != 1 or not 1 < len(currents) <= _MOST_TERMINALS:
+        return currents
+    values = np.nan_to_num(table.values[:, currents]).T
+    kept: dict[int, FloatArray] = {}
+    for column, amps in zip(currents, values, strict=True):
+        label = table.labels[column]
+        echo = not label.words & (FORWARD | REVERSE) and any(
+            _repeats(label, amps, table.labels[earlier], other) for earlier, other in kept.items()
+        )
+        held = table.labels[column - 1].quantity == "voltage" and column - 1 not in voltages
+        if not echo and not (kept and held and _is_steady(table, column)):
+            kept[column] = amps
+    return list(kept)
+
+
+def _repeats(label: Label, amps: FloatArray, earlier: Label, other: FloatArray) -> bool:
+    if label.unit == earlier.unit:
+        difference = amps + other
+    elif label.unit and earlier.unit and label.quantity == earlier.quantity:
+        difference = np.abs(amps) * label.unit.scale / earlier.unit.scale - np.abs(other)
+    else:
+        return False
+    return bool(np.abs(difference).max() < 2e-3 * np.abs(other).max())
+
+
 def _guess(
     table: Table, numeric: list[int], voltages: list[int], currents: list[int]
 ) -> tuple[list[int], list[int]]:
@@ -108,6 +163,8 @@ def _guess(
     if len(free) + bool(voltages) + bool(currents) > 2:
         free = [c for c in free if not _is_counter(table.values[:, c])]
         free = [c for c in free if np.ptp(_finite(table, c)) > 0]
+    if not voltages and not currents and len(free) > 2 and _only_extras_follow(table, free):
+        free = free[:2]
     titled = all(table.labels[column].text for column in voltages)
     if voltages and free and (len(free) == 1 or (titled and table.recognised)):
         return voltages, free
@@ -123,6 +180,29 @@ def _guess(
         "It is not clear which columns hold the voltage and the current, with a point in each row. "
         f"There are numbers in {_listed(table, numeric)}. "
         f"Name them with {option('voltage_column', 'current_column')}."
+    )
+
+
+def _only_extras_follow(table: Table, columns: list[int]) -> bool:
+    """Tell whether a sweep and its current come first, and then only power, resistance or time."""
+    values = table.values[:, columns]
+    volts, amps, *others = values[np.isfinite(values).all(axis=1)].T
+    if volts.size < 10 or not _is_stepped(volts) or _is_stepped(amps) or not amps.all():
+        return False
+    # A first column that rises from zero could be the time itself. A source meter's is not, and
+    # it marks the resistance that it did not measure.
+    marked = np.isnan(table.values[:, columns[1] : columns[-1]]).all(axis=0).any()
+    signed = volts.min() < 0 or volts[0] > volts[-1]
+
+    def is_time(x: FloatArray) -> bool:
+        rising = x[0] >= 0 and np.all(np.diff(x) > 0)
+        return bool(rising and np.corrcoef(x, np.arange(x.size))[0, 1] > 0.99)
+
+    return all(
+        _proportional(x, volts * amps)
+        or _proportional(x, volts / amps)
+        or ((marked or signed) and is_time(x))
+        for x in others
     )
 
 
@@ -185,9 +265,20 @@ def _finite(table: Table, column: int) -> FloatArray:
     return values[np.isfinite(values)]
 
 
+def _span(table: Table, column: int) -> float:
+    unit = table.labels[column].unit
+    return float(np.ptp(_finite(table, column))) * (unit.scale if unit else 1.0)
+
+
 def _is_steady(table: Table, column: int) -> bool:
     values = _finite(table, column)
     return bool(np.ptp(values) <= 0.1 * np.abs(values).max())
+
+
+def _is_held(table: Table, column: int) -> bool:
+    steps = np.diff(_finite(table, column))
+    travel = np.abs(steps).sum()
+    return _is_steady(table, column) and bool(travel > 5 * np.ptp(_finite(table, column)))
 
 
 def _is_counter(values: FloatArray) -> bool:

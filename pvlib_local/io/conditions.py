@@ -32,11 +32,19 @@ _NOT_THE_CELL = MONITOR | vocabulary(
     "tolerance limit max min range dev deviation error uncertainty rate delay time wait electrode "
     "spot unit units stability noct drift"
 )
+# Beside one of these, a number without a unit is a setting of the instrument or another quantity.
+_SWITCHES = vocabulary(
+    "areas channel control controller use enable enabled mode model type port address index id "
+    "resistance roughness"
+)
+_SUPPORTS = vocabulary("substrate glass")
+_SIZED = vocabulary("a mask cell pixel device active")
 _ORDINARY = vocabulary(
     "temperature temp t temperatur température temperatura zelltemperatur tcell tmod 温度 cell "
     "sample device dut module solar approx start end measured measurement test actual mean average "
-    "of the in chuck stage probe"
+    "of the in chuck stage probe meas mod"
 )
+_BESIDE_T = vocabulary("t at measured meas cell sample device dut module mod chuck stage")
 _SECOND_BEST = SET | vocabulary("ambient room air total substrate")
 _LIT_AREA = vocabulary("illuminated aperture mask masked exposed designated")
 _MODE_KEYS = vocabulary("mode type condition conditions measurement test illumination curve")
@@ -71,7 +79,7 @@ class Context:
         for layer in self.layers:
             facts = [fact for fact in layer if condition_named(fact) == quantity]
             for fact in sorted(facts, key=_rank):
-                if any(map(self.dialect.is_value, fact.values)):
+                if any(self.dialect.is_value(text) or "×" in text for text in fact.values):
                     return self._convert(fact, quantity)
         return None
 
@@ -145,11 +153,13 @@ def condition_named(fact: Fact) -> str:
     words, measures = fact.key.words, fact.unit.quantity if fact.unit else ""
     if words & _NOT_THE_CELL or (measures == "temperature" and "corrected" in words):
         return ""
+    if (words & _SWITCHES and not measures) or (measures == "area" and words & _SUPPORTS):
+        return ""
     if words == {"ns"} or ({"cells", "series"} <= words and not measures):
         return "cells"
-    if measures == "temperature" and words <= {"t", "at", "measured", "cell", "sample", "device"}:
+    if measures == "temperature" and words <= _BESIDE_T:
         return measures if words else ""
-    if measures == "area" and words & {"a", "size", "mask", "cell", "pixel"}:
+    if measures == "area" and (words & _SIZED or words == {"size"}):
         return measures
     sources = {"light", "illumination", "incident", "pin", "g", "e", "ecor", "eraw", "sun", "lamp"}
     if (measures == "irradiance" and words & sources) or words == {"concentration"}:
@@ -189,10 +199,11 @@ def light_in(facts: list[Fact]) -> bool | None:
     return None
 
 
-def _rank(fact: Fact) -> tuple[bool, bool, bool, bool]:
+def _rank(fact: Fact) -> tuple[bool, ...]:
     words = fact.key.words
     setting = bool(words & _SECOND_BEST) and "(" not in fact.key.text
-    return setting, fact.unit is None, not words & _LIT_AREA, not _is_ordinary(fact)
+    whole = {"module", "area"} <= words  # the efficiency is of the whole device, not of one cell
+    return setting, fact.unit is None, not words & _LIT_AREA, not whole, not _is_ordinary(fact)
 
 
 def _is_ordinary(fact: Fact) -> bool:

@@ -18,6 +18,7 @@ from .scaling import current_unit, voltage_unit
 from .sweeps import Rows, restore_sign
 from .tables import Table
 from .traces import Trace, find_traces, without_direction
+from .units import plain
 
 _NAME_KEYS = {"file", "filename", "name", "pixel", "sample", "device"}
 
@@ -48,12 +49,19 @@ def read_table(table: Table, setting: Setting, options: Options) -> list[Curve |
     traces = find_traces(table, pairs)
     _name_from_summary(traces, facts)
     devices = {name: place for place, name in enumerate(dict.fromkeys(x.device for x in traces))}
+    listed = [
+        {plain(name): place for place, name in enumerate(fact.values)}
+        for layer in (facts, *setting.inherited)
+        for fact in layer
+        if fact.key.words & _NAME_KEYS and 1 < len(set(fact.values)) == len(fact.values)
+    ]
     results: list[Curve | Failure] = []
     for place, trace in enumerate(traces):
         name = f"{setting.title} {trace.name}".strip()
         own = column_facts(table, trace.rows) + facts_in_name(trace.name)
         layers = [own, facts, facts_in_name(setting.title), *setting.inherited]
         places = {len(devices): devices[trace.device], len(traces): place}
+        places |= _rows_named(listed, (setting.path.stem, table.sheet, trace.device, trace.name))
         context = Context(layers, table.dialect, setting.path.stem, places, trace.notices)
         if len(traces) == 1:
             trace.direction = trace.direction or _direction_in(facts, setting.title)
@@ -151,6 +159,12 @@ def _is_unmistakable(curve: Curve) -> bool:
     if curve.illuminated:
         return curve.key_points.fill_factor > 0.3 and curve.key_points.voc > 0.1
     return bool(curve.voltage[0] <= 0.02 and np.interp(0.02, curve.voltage, curve.current) <= 0)
+
+
+def _rows_named(listed: list[dict[str, int]], names: tuple[str, ...]) -> dict[int, int]:
+    """Find a curve's row in each summary that lists it by name. The last name counts most."""
+    words = [plain(name) for name in names if not name.isdigit()]  # a number may be a mere count
+    return {len(rows): rows[name] for rows in listed for name in words if name in rows}
 
 
 def _direction_in(facts: list[Fact], title: str) -> Direction | None:

@@ -14,6 +14,7 @@ from .curves import Failure, Setting, read_table
 from .facts import Fact, facts_in
 from .jsc_voc import has_voc_column, is_declared, read_pairs
 from .options import Options
+from .preview import refuse_one_long_sweep
 from .sheets import open_sheets
 from .tables import Table, find_tables
 
@@ -24,7 +25,7 @@ _MOST_NAMED = 5
 def read_document(path: Path, options: Options) -> list[Curve | JscVocTable]:
     """Return what a file holds. A sweep that fails is named in the warnings of the others."""
     results: list[Curve | JscVocTable | Failure] = []
-    for table, setting in _settings(path):
+    for table, setting in _settings(path, options):
         try:
             if has_voc_column(table) or is_declared(setting.facts):
                 results.append(read_pairs(table, setting, options))
@@ -45,8 +46,11 @@ def read_document(path: Path, options: Options) -> list[Curve | JscVocTable]:
     return _with_unique_names(found, path.stem)
 
 
-def _settings(path: Path) -> list[tuple[Table, Setting]]:
-    sheets = [(sheet, *find_tables(sheet)) for sheet in open_sheets(path)]
+def _settings(path: Path, options: Options) -> list[tuple[Table, Setting]]:
+    sheets = []
+    for sheet in open_sheets(path):
+        refuse_one_long_sweep(sheet, options)
+        sheets.append((sheet, *find_tables(sheet)))
     every = [table for _, tables, _ in sheets for table in tables]
     wanted = [table for table in every if table.recognised and not has_voc_column(table)]
     wanted = wanted or [table for table in every if table.recognised]

@@ -1,12 +1,13 @@
 """Finding keys and their values in the text above, beside and below the data."""
 
+import math
 import re
 from dataclasses import dataclass
 
 from .cells import NUMBER, Dialect, Row
 from .labels import Label, parse_label
 from .tables import Table
-from .units import Unit, parse_unit
+from .units import Unit, parse_unit, plain
 
 _BRACKETED = re.compile(r"\[[^\[\]]*\]|\([^()]*\)")
 _VALUE = re.compile(
@@ -14,6 +15,12 @@ _VALUE = re.compile(
     r"(?![\d_]|[-/:.,]\d| ?[:=]| ?[x×*] ?\d)"
 )
 _AFTER_VALUE = re.compile(rf"\s*(?:(?:±|\+/-)\s*{NUMBER}\s*)?([^\t,;]*)")
+_POWER_OF_TEN = re.compile(r"(\d) ?[x×*·] ?10(?:\^|\*\*|(?=-))[({]?([-+]?\d+)[)}]?")
+_SUPERSCRIPT = re.compile(r"(?<=10)[⁻⁺]?[⁰¹²³⁴-⁹]+")
+_PRODUCT = re.compile(
+    rf"(?<![\w.,])({NUMBER}) ?([µμumc]?m)? ?[x×*] ?({NUMBER}) ?(?:([µμumc]?m)(?:\^?[2²])?(?!\w))?",
+    re.IGNORECASE,
+)
 _LONGEST_LINE = 4000
 
 
@@ -34,6 +41,9 @@ def facts_in(rows: list[Row], dialect: Dialect) -> list[Fact]:
     while index < len(rows):
         row = [cell.strip() for cell in rows[index]]
         index += 1
+        if described := _described(row, dialect):
+            facts.append(described)
+            continue
         end = index
         while end < len(rows) and _stands_over(row, rows[end], dialect):
             end += 1
@@ -70,6 +80,15 @@ def facts_beside(table: Table, used: set[int]) -> list[Fact]:
     return _merged(facts)
 
 
+def _described(row: Row, dialect: Dialect) -> Fact | None:
+    """Read a row of a key, a type, a value, and a description that has the unit."""
+    if len(row) != 4 or [dialect.is_value(cell) for cell in row] != [False, False, True, False]:
+        return None
+    key, description = parse_label(row[0]), parse_label(row[3].replace("&", ""))
+    agree = key.named and description.named and key.quantity == description.quantity
+    return Fact(description, (row[2],), description.unit) if agree and description.unit else None
+
+
 def _stands_over(keys: Row, row: Row, dialect: Dialect) -> bool:
     if len(keys) < 2 or any(map(dialect.is_value, keys)) or keys[0].endswith((":", "=")):
         return False
@@ -77,7 +96,8 @@ def _stands_over(keys: Row, row: Row, dialect: Dialect) -> bool:
         return False
     if dialect.is_value(row[0]):
         return True
-    return len(keys) > 2 and not parse_label(row[0]).quantity and any(map(dialect.is_value, row))
+    titled = len(keys) > 2 or (parse_label(keys[1]).named and parse_label(keys[1]).unit is not None)
+    return titled and not parse_label(row[0]).quantity and any(map(dialect.is_value, row))
 
 
 def _joined(row: Row, dialect: Dialect) -> str:
@@ -91,7 +111,7 @@ def _joined(row: Row, dialect: Dialect) -> str:
 
 def _facts_in_line(line: str) -> list[Fact]:
     line = re.sub(r"(?<=[^\d\s]),(?=[-\d])|;", "\t", line[:_LONGEST_LINE].replace("−", "-"))
-    line = line.replace('"', "")
+    line = _PRODUCT.sub(_multiplied, _POWER_OF_TEN.sub(r"\1e\2", _flat(line.replace('"', ""))))
     masked = _BRACKETED.sub(lambda match: "_" * len(match[0]), line)
     facts: list[Fact] = []
     position = 0
@@ -116,6 +136,23 @@ def _facts_in_line(line: str) -> list[Fact]:
     elif not facts and not rest:
         facts.append(Fact(Label(), (key_text,)))  # a title
     return facts
+
+
+def _flat(line: str) -> str:
+    """Write a power of ten's superscript with a caret."""
+    return _SUPERSCRIPT.sub(lambda match: f"^{plain(match[0])}", line)
+
+
+def _multiplied(sides: re.Match[str]) -> str:
+    """Return the area of a rectangle, which is stated as in "5 x 5 mm²" or "5 mm x 2 cm"."""
+    width, height = (float(sides[group].replace(",", ".")) for group in (1, 3))
+    if sides[1].isdigit() and width != height and not sides[2] and not sides[0].endswith("m"):
+        return "×".join(sides.group(1, 3))  # "6 x 0.25 cm²" may be six pixels
+    units = [parse_unit(f"{x}2") for x in (sides[2] or sides[4], sides[4] or sides[2]) if x]
+    if not units:
+        return f"{width * height:.9e} "
+    scale = math.sqrt(math.prod(unit.scale for unit in units if unit))
+    return f"{width * height * scale:.9e} cm2 "
 
 
 def _unit_after(text: str) -> tuple[Unit | None, str, int]:

@@ -30,7 +30,7 @@ class Header:
 
 def find_header(above: list[Row], first: Row, dialect: Dialect) -> Header | None:
     """Return the labels over a block whose first row is given, or None if it has none."""
-    header = _find_header(above, first, dialect)
+    header = _listed_labels(above, first) or _find_header(above, first, dialect)
     packed = [cell for cell in first if cell.strip()]
     if dialect.separator == "\t" and len(packed) < len(first) and not _is_over(header, first):
         # Several tabs in a row may only line the columns up.
@@ -79,16 +79,40 @@ def _stack(rows: dict[int, Row], anchor: int, numeric: list[int]) -> Header:
     for column in range(width):
         spans = any(_cell(rows[index], column) for index in titles)
         name = _cell(names, column) or (name if spans else "")
-        unit = _cell(rows[units[0]], column).strip("[]()") if units else ""
+        unit = _unbracketed(_cell(rows[units[0]], column)) if units else ""
         label = parse_label(f"{name} [{unit}]" if unit and "unit" not in unit.lower() else name)
         tags = [label.tag, *(_cell(rows[index], column) for index in titles)]
         labels.append(replace(label, text=name or unit, tag=" ".join(filter(None, tags))))
     if any(re.search(r"[ _]b$", label.text, re.IGNORECASE) for label in labels) and not units:
         labels = [_without_letter_as_unit(label) for label in labels]
+    labels = _with_twin_symbols(labels)
     used = {anchor, *units, *titles}
     if anchor - 1 in rows and (grouped := _under_titles(labels, rows[anchor - 1])):
         return Header(grouped, frozenset({*used, anchor - 1}))
     return Header(labels, frozenset(used))
+
+
+def _unbracketed(unit: str) -> str:
+    """Drop the brackets around a unit, but not those of a superscript in it."""
+    return unit if unit.endswith(")") and "(" in unit[1:] and unit[0] != "(" else unit.strip("[]()")
+
+
+def _with_twin_symbols(labels: list[Label]) -> list[Label]:
+    """Labels that differ only in a capital V and I, as AV and AI do, are one terminal's."""
+    if any(label.quantity == "voltage" for label in labels):
+        return labels
+    unknown = {label.text for label in labels if not label.quantity}
+    found: dict[str, str] = {}
+    for text in unknown:
+        for form, stem in (("V{}", text[1:]), ("{}V", text[:-1])):
+            for symbol, quantity in (("I", "current"), ("J", "density")):
+                twin = form.replace("V", symbol).format(stem)
+                if text == form.format(stem) and twin in unknown:
+                    found |= {text: "voltage", twin: quantity}
+    return [
+        replace(label, quantity=found[label.text], named=True) if label.text in found else label
+        for label in labels
+    ]
 
 
 def _without_letter_as_unit(label: Label) -> Label:
@@ -165,7 +189,7 @@ def _names_columns(row: Row, numeric: list[int], dialect: Dialect) -> bool:
     if sum(map(bool, cells)) < 2:
         return False
     if _is_units(row):
-        cells = [f"[{cell.strip('[]()')}]" for cell in cells]
+        cells = [f"[{_unbracketed(cell)}]" for cell in cells]
     labels = [parse_label(cell) for cell in _without_shared_prefix(cells)]
     voltages = [label for label in labels if label.quantity in ("voltage", "voc")]
     if voltages and any(label.is_current or label.quantity in ("isc", "jsc") for label in labels):
@@ -218,6 +242,21 @@ def _numbered_labels(above: list[Row]) -> Header | None:
         return None
     numbers = range(min(1, *listed), max(listed) + 1)
     return Header([parse_label(listed.get(number, "")) for number in numbers])
+
+
+def _listed_labels(above: list[Row], first: Row) -> Header | None:
+    """Read labels that stand a line each, without numbers, just above their columns."""
+    rows = range(len(above) - len(first), len(above))
+    if rows.start < 0 or any(len(above[index]) != 1 for index in rows):
+        return None
+    texts = [above[index][0] for index in rows]
+    if any(re.search(r"[:=,;]|[)\]].*[(\[]", text) for text in texts):
+        return None
+    labels = [parse_label(text) for text in texts]
+    named = {label.quantity for label in labels if label.named and label.unit}
+    if "voltage" in named and named & {"current", "density"}:
+        return Header(labels, frozenset(rows))
+    return None
 
 
 def _unknown_labels(rows: dict[int, Row], numeric: list[int], dialect: Dialect) -> Header | None:

@@ -21,11 +21,18 @@ REVERSE = vocabulary(
 )
 DARK = vocabulary("dark drk dunkel obscurité oscuridad")
 LIGHT = vocabulary("light lit illuminated illum lgt hell")
-SET = vocabulary("set setpoint source sourced src applied control programmed target nominal soll")
+SET = vocabulary(
+    "set setpoint source sourced src applied control programmed target nominal soll force forced"
+)
 RAW = vocabulary("raw flt filtered uncorrected smoothed")
 CORRECTED = vocabulary("cor corr corrected stc")
 MONITOR = vocabulary("monitor mon ref reference photodiode lamp sensor pyranometer")
 MEAN = vocabulary("average averaged avg mean mittelwert")
+TOTAL = vocabulary("tot total terminal ext external net")
+PART = vocabulary(
+    "rec recombination gen generation collected srh auger radiative shunt electron electrons "
+    "hole holes n p displacement drift diffusion"
+)
 ABSOLUTE = vocabulary("abs absolute")
 
 _NAMES = {
@@ -50,7 +57,7 @@ _NAMES = {
 _SYMBOLS = {"v": "voltage", "u": "voltage", "i": "current", "j": "density"}
 _AFFIXES = (
     FORWARD | REVERSE | DARK | LIGHT | SET | RAW | CORRECTED | ABSOLUTE
-    | vocabulary("meas measured bias cell dut out pv d f r l m")
+    | vocabulary("meas measured bias cell dut out pv tot total ext sense force d f r l m")
 )  # fmt: skip
 # A label with one of these is not a measured voltage or current, whatever its unit.
 _SETTINGS = vocabulary(
@@ -203,7 +210,7 @@ def _named_quantity(words: list[str]) -> str:
     said = [quantity for quantity, names in _NAMES.items() if names & present]
     if said and said[0] in ("temperature", "area", "irradiance"):
         return said[0]
-    if _SETTINGS & present or "power" in present:
+    if _SETTINGS & present or present & {"power", "efficiency"}:
         return "other"
     if said:
         return "current" if said[0] == "voltage" and "current" in said else said[0]

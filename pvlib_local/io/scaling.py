@@ -63,6 +63,13 @@ def current_unit(
         context.notices.append(Notice("units-assumed", message))
         return pair.current, AMPERE, None
     if len(known) == 1:
+        label = table.labels[known[0][0]]
+        if label.words == {"j"} and label.unit and label.unit.quantity == "current":
+            message = (
+                f"The column {label.text!r} has the symbol of a density and the unit of a current. "
+                f"The unit was believed, and no Jsc is reported. Give {option('current_unit')}."
+            )
+            context.notices.append(Notice("units-assumed", message))
         return *known[0], None
     total, density = (np.nansum(np.abs(table.values[:, c])) * unit.scale for c, unit in known)
     return *known[0], float(f"{total / density:.6g}") if total and density else None

@@ -5,7 +5,7 @@ import re
 import stat
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -26,6 +26,7 @@ class Sheet:
     name: str
     rows: Iterable[Row]
     dialect: Dialect
+    lines: Sequence[str] = ()
 
 
 def open_sheets(path: Path) -> Iterator[Sheet]:
@@ -46,7 +47,7 @@ def open_sheets(path: Path) -> Iterator[Sheet]:
 
 def _text_sheet(name: str, lines: list[str]) -> Sheet:
     dialect = detect_dialect(lines)
-    return Sheet(name, map(dialect.split, lines), dialect)
+    return Sheet(name, map(dialect.split, lines), dialect, lines)
 
 
 def _content(path: Path) -> bytes:

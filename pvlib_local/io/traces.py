@@ -39,7 +39,7 @@ class Trace:
 
 def find_traces(table: Table, pairs: list[Pair]) -> list[Trace]:
     """Return every sweep of a table, column by column."""
-    groups = _row_groups(table, pairs)
+    groups = row_groups(table, pairs)
     mirrored = _mirrored(table, pairs)
     tags = [table.labels[pair.current].tag for pair in pairs]
     tags = [tag or table.labels[pair.voltage].tag for tag, pair in zip(tags, pairs, strict=True)]
@@ -124,7 +124,7 @@ def _join_as_loop(first: Trace, second: Trace) -> None:
         )
 
 
-def _row_groups(table: Table, pairs: list[Pair]) -> dict[tuple[str, str], Rows]:
+def row_groups(table: Table, pairs: list[Pair]) -> dict[tuple[str, str], Rows]:
     """Group the rows of a long table by the columns that name a pixel or a sweep."""
     used = {column for pair in pairs for column in (pair.voltage, pair.current, pair.twin)}
     count = len(table.values)
@@ -142,6 +142,8 @@ def _row_groups(table: Table, pairs: list[Pair]) -> dict[tuple[str, str], Rows]:
         if column in used or not (keyed or stepped or telling):
             continue
         names = _names(table, column)
+        if _is_metadata(names, table.values[:, pairs[0].voltage]):
+            continue
         if len(set(names)) * 3 <= count and (texts or len(set(names)) > 1):
             (devices if label.words & _DEVICE_WORDS or not (keyed or telling) else sweeps).append(
                 names
@@ -153,6 +155,15 @@ def _row_groups(table: Table, pairs: list[Pair]) -> dict[tuple[str, str], Rows]:
         key = " ".join(names[row] for names in devices), " ".join(names[row] for names in sweeps)
         groups.setdefault(key, []).append(row)
     return {key: np.array(rows) for key, rows in groups.items()}
+
+
+def _is_metadata(names: list[str], voltage: FloatArray) -> bool:
+    """Keys that stand beside the first points of a sweep, one in each row, name no pixels."""
+    count = len(set(names))
+    if count < 2 or len(set(names[:count])) < count or len(set(names[count - 1 :])) > 1:
+        return False
+    steps = np.diff(voltage[: count + 1])
+    return bool(np.all(steps > 0) or np.all(steps < 0))
 
 
 def _names(table: Table, column: int) -> list[str]:
