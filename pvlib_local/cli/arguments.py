@@ -91,7 +91,7 @@ def _add_reading(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("conditions and columns, which override the file")
     for flag, name, kind, shown, summary in (
         ("temperature", "temperature_kelvin", values.temperature, "T", "such as 33C or 306.15K"),
-        ("area", "area_cm2", values.positive, "CM2", "of one cell, in cm2"),
+        ("area", "area_cm2", values.positive, "CM2", "in cm2; Jsc is Isc over this"),
         ("cells-in-series", "cells_in_series", values.count, "N", "for a module"),
         ("irradiance", "irradiance_w_m2", values.positive, "W_M2", "in W/m2"),
         (

@@ -77,7 +77,7 @@ def sweep_warnings(curve: Curve, cell: Cell) -> list[Notice]:
             "Sweep from below 0 V to beyond Voc."
         )
         return [Notice("short-sweep", message)]
-    if curve.illuminated and points.fill_factor < 0.28:
+    if curve.illuminated and points.fill_factor < 0.28 and not _turns_on_beyond_voc(curve):
         message = (
             f"The curve is nearly a straight line (fill factor {points.fill_factor:.2f}). A shunt "
             "or a bad contact hides the diode, or the device is dead."
@@ -91,6 +91,13 @@ def sweep_warnings(curve: Curve, cell: Cell) -> list[Notice]:
         )
         return [Notice("short-sweep", message)]
     return []
+
+
+def _turns_on_beyond_voc(curve: Curve) -> bool:
+    """Whether a long sweep ends far steeper than the straight line from Isc to Voc."""
+    points, end = curve.key_points, curve.voltage[-1]
+    rise = np.interp(0.9 * end, curve.voltage, curve.current) - curve.current[-1]
+    return bool(end > 1.2 * points.voc and rise / (0.1 * end) > 5 * points.isc / points.voc)
 
 
 def parameter_warnings(

@@ -20,6 +20,12 @@ ROOM_TEMPERATURE = 298.15
 HIGHEST_VOC_OF_ONE_CELL = 2.5  # V
 _HIGHEST_JUNCTION_VOLTAGE = 4.0  # V
 _LOWEST_REAL_IDEALITY = 0.6  # Auger recombination gives 2/3
+_MODULE_AREA = Notice(
+    "module-area",
+    "Jsc and the efficiency both use the one area that is given. If that is the whole module's, "
+    "multiply Jsc by the cell count to get a cell's. If it is one cell's, divide the efficiency "
+    "by the cell count.",
+)
 
 
 def fit_together(curves: Sequence[Curve], options: Options) -> list[FitResult]:
@@ -64,6 +70,8 @@ def _with_conditions(curve: Curve) -> Curve:
         _require_possible_voltage(
             "still delivers power", generating.max(initial=0), cells, HIGHEST_VOC_OF_ONE_CELL
         )
+        if cells > 1 and curve.area_cm2 and _MODULE_AREA not in curve.warnings:
+            curve = replace(curve, warnings=(*curve.warnings, _MODULE_AREA))
     if curve.temperature_kelvin is not None:
         return curve if curve.cells_in_series else replace(curve, cells_in_series=cells)
     message = (

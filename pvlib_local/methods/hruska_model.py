@@ -45,9 +45,9 @@ class TerminalShuntModel(lmfit.Model):
         ranked = clear[np.argsort(-diode[clear])]
         top = ranked[: max(int((diode[clear] > 0.01 * diode.max()).sum()), _FEWEST_DIODE_POINTS)]
         columns = np.column_stack([np.log(diode[top]), np.ones(top.size), data[top] / data.max()])
-        slope, offset, drop = np.linalg.lstsq(columns, voltage[top])[0]
+        slope, offset, drop = np.linalg.lstsq(columns, voltage[top], rcond=None)[0]
         if slope <= 0 or drop <= 0:
-            slope, offset = np.linalg.lstsq(columns[:, :2], voltage[top])[0]
+            slope, offset = np.linalg.lstsq(columns[:, :2], voltage[top], rcond=None)[0]
             drop = 0.01 * slope
         if slope <= 0:
             raise OutOfRangeError(

@@ -101,6 +101,9 @@ def test_an_impossible_voc_keeps_the_metrics_and_asks(run, write_cell):
     (record,) = run("fit", path, "--json", "--cells-in-series", 36).records
     assert value(record) == pytest.approx(1.5 * 300 / 298.15, rel=5e-3)
     assert "temperature-assumed" in codes(record)
+    assert "module-area" not in codes(record)
+    (record,) = run("fit", path, "--json", "--cells-in-series", 36, "--area", 9).records
+    assert "module-area" in codes(record)
 
 
 def test_a_long_batch_is_one_table_that_hides_no_warning(run, write_cell, tmp_path):

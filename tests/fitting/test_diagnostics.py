@@ -95,3 +95,13 @@ def test_hysteresis(lag, expected):
     assert ["hysteresis" in codes(r) for r in with_hysteresis_warnings(pair)] == [expected] * 2
     loop = np.r_[VOLTS, VOLTS[::-1]], np.r_[CLEAN.current, back.current[::-1]]
     assert ("hysteresis" in codes(fit_curve(*loop, temperature_kelvin=300))) == expected
+
+
+def test_a_long_sweep_shows_the_diode_behind_a_shunt():
+    shunted = Cell(0.035, 2e-9, 1.5, 0.8, 13)
+    short, long = (
+        fit(synthetic_curve(shunted, np.linspace(0, end, 60), noise=1e-4)) for end in (0.46, 0.9)
+    )
+    assert "no-diode" in codes(short) - codes(long)
+    assert long.parameters["ideality_factor"].determined
+    assert long.cell.ideality_factor == pytest.approx(1.5, rel=0.02)
