@@ -35,7 +35,6 @@ _LABELS = {
 }
 _FITTED = ("beta", "saturation_current", "resistance_series")
 _STATISTICS: dict[str, Statistic] = {"mean": statistics.fmean, "std": statistics.stdev}
-_ROOM_SPREAD = 5.0  # [K]
 _NOT_PUBLIC = "It comes from a measured curve that is not public."
 
 
@@ -59,17 +58,12 @@ def _text_entries() -> Iterator[Entry]:
     note = "Read from Fig. 1, whose curves are not public."
     yield Entry(PAPER, "Text", "start of the bend [V]", text()["bend_voltage_V"], note=note)
 
-    printed, computed = text()["minus_one_voltage_mV"], 1000 * _voltage_of_negligible_one()
-    yield Entry(
-        PAPER,
-        "Text",
-        "voltage above which the -1 is under 1 % [mV]",
-        printed,
-        computed,
-        printed.rounding + computed * _ROOM_SPREAD / ASSUMED_TEMPERATURE,
-        "The diffusion term with beta2 = q/kT. The paper states no temperature; we take "
-        f"{ASSUMED_TEMPERATURE:.0f} ± {_ROOM_SPREAD:.0f} K.",
+    note = (
+        "It is proportional to the temperature, which the paper does not state. At "
+        f"{ASSUMED_TEMPERATURE:.0f} K it would be {1000 * _voltage_of_negligible_one():.1f} mV."
     )
+    quantity = "voltage above which the -1 is under 1 % [mV]"
+    yield Entry(PAPER, "Text", quantity, text()["minus_one_voltage_mV"], note=note)
 
 
 def _voltage_of_negligible_one() -> float:

@@ -46,6 +46,7 @@ __all__ = [
     "deviations",
     "entries",
     "implied_thermal_voltage",
+    "implied_voc",
     "measured_curve",
     "printed_cell",
     "printed_features",
@@ -151,6 +152,17 @@ def _root(method: str, features: Features, parameter: str) -> float:
     return float(getattr(search.last, parameter)) if search.converged else math.nan
 
 
+@cache
+def implied_voc(name: str, parameter: str) -> float:
+    """Return the Voc [V] that makes Table 1's root agree with one value of the Newton column."""
+    features, printed = printed_features(name), PARAMETERS.loc[(name, "Newton"), parameter]
+
+    def excess(voc: float) -> float:
+        return float(getattr(newton(replace(features, voc=voc)).cell, parameter) / printed - 1)
+
+    return float(brentq(excess, 0.98 * features.voc, 1.02 * features.voc, xtol=1e-9))
+
+
 def _tolerance(name: str, method: str, features: Features, parameter: str) -> float:
     printed = PARAMETERS.loc[(name, method), parameter]
     if method != "Newton":
@@ -179,11 +191,11 @@ def _correction(name: str, method: str, parameter: str) -> Correction | None:
         )
         return Correction(change, found, tolerance)
     if method == "Newton":
-        voc = round(printed_cell(name, method).key_points().voc, 4)
-        features = replace(printed_features(name), voc=voc)
+        witness = "ideality_factor" if parameter == "saturation_current" else "saturation_current"
+        features = replace(printed_features(name), voc=implied_voc(name, witness))
         change = (
-            f"Take Voc = {voc} V. We infer it from this column, so the five values make only "
-            "four independent tests."
+            f"Take Voc = {features.voc:.4f} V, at which the root has the printed "
+            f"{QUANTITIES[witness]}. The value that is compared plays no part in it."
         )
         tolerance = _tolerance(name, method, features, parameter)
         return Correction(change, _root(method, features, parameter), tolerance)

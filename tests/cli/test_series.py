@@ -1,7 +1,11 @@
 import json
 
+import numpy as np
 import pandas as pd
 import pytest
+
+from pvlib_local import Cell
+from pvlib_local.io import read_measurements
 
 
 def values(record):
@@ -46,6 +50,20 @@ def test_a_shunted_jsc_voc_table_beside_the_testers_fit(run, reference_data):
     (record,) = run("series", reference_data / "field/loana_Si.jv", "--json").records
     assert not record["parameters"]["ideality_factor"]["determined"]
     assert values(record)["two_diode_resistance_shunt"] == pytest.approx(539.5, rel=0.01)
-    # The tester's own parameters lie 12 % above its brightest points.
+    # These two only guard against drift: we do not reproduce the tester's J01 and J02.
     assert values(record)["two_diode_saturation_current"] == pytest.approx(47.43e-15, rel=0.15)
     assert values(record)["two_diode_saturation_current_2"] == pytest.approx(6.28e-9, rel=0.15)
+
+
+def test_our_two_diodes_follow_the_pairs_more_closely_than_the_testers(run, reference_data):
+    path = reference_data / "field/loana_Si.jv"
+    (table,), ours = read_measurements(path), values(run("series", path, "--json").records[0])
+
+    def misfit(j01, j02, shunt):
+        dark = Cell(0, j01, 1, 0, shunt, saturation_current_2=j02, ideality_factor_2=2)
+        return np.median(np.abs(-dark.current(table.voc) * table.area_cm2 / table.isc - 1))
+
+    names = ("saturation_current", "saturation_current_2", "resistance_shunt")
+    assert misfit(*(ours[f"two_diode_{name}"] for name in names)) < misfit(
+        47.43e-15, 6.28e-9, 539.5
+    )

@@ -17,7 +17,7 @@ def expected_verdicts():
     verdicts = {
         ("Text", "accuracy of r3 [ohm]"): "not-checkable",
         ("Text", "start of the bend [V]"): "not-checkable",
-        ("Text", "voltage above which the -1 is under 1 % [mV]"): "reproduced",
+        ("Text", "voltage above which the -1 is under 1 % [mV]"): "not-checkable",
         ("Fig. 4", R): "reproduced",
         ("Fig. 4", "factor of W in the formula [ohm]"): "explained",
     }
@@ -51,6 +51,10 @@ def test_which_round_trips_close():
         *(f"{R}, {sample}" for sample in set(SAMPLES) - INCOMPLETE - closing),
         *(f"{I1}, c201", f"{I1}, c203", f"{R3}, c203", f"{R3}, c208"),
     }
+
+
+def test_the_voltage_that_needs_a_temperature_is_given_for_300_k():
+    assert "119.3 mV" in ENTRIES["Text", "voltage above which the -1 is under 1 % [mV]"].note
 
 
 def test_step_1_takes_some_of_the_diode_of_c308():

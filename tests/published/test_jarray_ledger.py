@@ -98,3 +98,11 @@ def test_the_determinant_keeps_its_sign_in_the_physical_range(name):
     features = paper.printed_features(name)
     series = np.linspace(0.001, 0.999, 200)[:, None] * features.voc / features.isc
     assert (jarray.determinant(features, series, np.linspace(0.1, 3, 30)) < 0).all()
+
+
+def test_the_corrected_n_does_not_rest_on_the_printed_n():
+    (entry,) = [e for e in ledger("jarray") if (e.item, e.quantity) == ("Table 2", "n, Newton")]
+    voc = paper.implied_voc("SAT", "saturation_current")
+    root = jarray.newton(replace(paper.printed_features("SAT"), voc=voc)).cell
+    assert root.saturation_current == pytest.approx(5.987171985e-7, rel=1e-7)
+    assert entry.correction.computed == root.ideality_factor
