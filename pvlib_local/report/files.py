@@ -20,11 +20,10 @@ _OWN_BEGINNING = re.compile(
 
 def find_inputs(paths: Sequence[str]) -> list[Path]:
     """Return the files to read. In a folder, earlier results and notebooks are passed over."""
-    found: list[Path] = []
-    for path in paths:
-        inside = [file for file in find_files(path) if file == Path(path) or not _is_output(file)]
-        found += inside or [Path(path)]  # reading an empty folder gives its error record
-    return list({os.path.realpath(file): file for file in reversed(found)}.values())[::-1]
+    found = find_files(paths)
+    named = {os.path.realpath(Path(path).expanduser()) for path in paths}
+    kept = [file for file in found if not _is_output(file) or os.path.realpath(file) in named]
+    return kept or found  # if there is nothing else, reading these says why they give no curve
 
 
 def check_destination(folder: Path, names: Iterable[str], inputs: Sequence[Path]) -> None:

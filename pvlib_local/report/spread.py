@@ -4,17 +4,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
-from scipy.stats import median_abs_deviation
 
 from .._arrays import FloatArray
+from ..methods.hruska_screening import FEWEST_CELLS, OUTLIER_SCORE, robust_scores
 from ..plots import COLOURS
 from .summary import SYMBOLS, Record
 
-_FEWEST_FOR_OUTLIERS = 5
-_OUTLYING_DEVIATIONS = 3.5
-_LEAST_DEVIATION = 0.005  # keeps a batch of nearly equal cells from marking trifles
+_LEAST_DEVIATION = 0.005
 _MOST_LABELS = 4
 _METRICS = {"voc_V": ("Voc", "V"), "jsc_mA_cm2": ("Jsc", "mA/cm²"), "fill_factor": ("FF", "")}
 _PARAMETERS = ("ideality_factor", "saturation_current", "resistance_series", "resistance_shunt")
@@ -33,10 +32,10 @@ class Spread:
     @property
     def outlying(self) -> np.ndarray:
         """Whether each value is far from the median. Ratios count, as these span decades."""
-        logarithms = np.log(self.values)
-        deviation = max(median_abs_deviation(logarithms, scale="normal"), _LEAST_DEVIATION)
-        far = np.abs(logarithms - np.median(logarithms)) > _OUTLYING_DEVIATIONS * deviation
-        return far & (self.values.size >= _FEWEST_FOR_OUTLIERS)
+        if self.values.size < FEWEST_CELLS:
+            return np.zeros(self.values.size, dtype=bool)
+        scores = robust_scores(pd.Series(np.log(self.values)), least_scale=_LEAST_DEVIATION)
+        return np.abs(scores.to_numpy()) > OUTLIER_SCORE
 
 
 def find_spreads(records: Sequence[Record]) -> list[Spread]:

@@ -75,6 +75,13 @@ def test_a_second_run_into_the_input_folder_gives_the_same(run, write_cell, tmp_
     assert saved(tmp_path) == first
 
 
+def test_a_folder_of_results_alone_is_not_replaced_by_errors(run, write_cell, tmp_path):
+    out = tmp_path / "out"
+    run("fit", write_cell(), "--out", out)
+    before = saved(out)
+    assert (run("fit", out, "--out", out).status, saved(out)) == (2, before)
+
+
 @pytest.mark.parametrize(
     ("source", "out", "cause"),
     [

@@ -136,3 +136,10 @@ def test_quick_parameters_behave_like_lmfits_own():
     found = exercise(QuickParameters({"scale": 10}))
     assert found == exercise(lmfit.Parameters({"scale": 10}))
     assert found == pytest.approx((0.1, 3, 60, 20))
+
+
+def test_a_result_gives_its_uncertain_values():
+    curve = synthetic_curve(CELL, np.linspace(0, 0.82, 60), noise=3e-5)
+    result = SingleDiodeModel(temperature_kelvin=300).fit(curve.current, voltage=curve.voltage)
+    found, parameter = result.uvars["ideality_factor"], result.params["ideality_factor"]
+    assert (found.n, found.s) == pytest.approx((parameter.value, parameter.stderr))
