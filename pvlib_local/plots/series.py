@@ -84,7 +84,8 @@ def _draw_tunnelling_law(axes: Axes, result: SeriesResult) -> None:
         label += "" if energy.determined else "\n(not established)"
         law = tunnelling_ideality(kelvin, energy.value)
         axes.plot(kelvin, law, "-" if energy.determined else ":", color=COLOURS["red"], label=label)
-        axes.legend()
+        # Above the panel, because the intervals can fill all of it.
+        axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), borderaxespad=0)
 
 
 def _draw_line(axes: Axes, line: SeriesLine, from_zero: bool) -> None:
