@@ -1,4 +1,4 @@
-"""Figures of Bayhan and Bayhan's methods, and of the quantities in the paper's Figs. 2 to 4."""
+"""Figures of Bayhan and Bayhan's methods, and of the quantities in the paper's Figs. 1 to 4."""
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -16,7 +16,7 @@ from ..methods.bayhan import (
 )
 from ..methods.conditions import string_thermal_voltage
 from ..published.bayhan import intensity_series, table_1
-from ..published.bayhan.cell import EXAMPLE, RESISTANCES, SIDES, TEXT
+from ..published.bayhan.cell import EXAMPLE, RESISTANCES, SIDES, TEXT, THERMAL_VOLTAGE
 from .style import COLOURS, ordered_colours
 
 __all__ = ["plot_methods"]
@@ -68,6 +68,28 @@ def plot_methods(curve: Curve) -> Figure:
     return figure
 
 
+def plot_figure_1() -> Figure:
+    """Draw the dark curve that the two printed n imply, and those n beside the ones under light."""
+    figure, (left, right) = plt.subplots(1, 2, layout="constrained")
+    knee, boundary = TEXT["dark_boundary_voltage"], TEXT["boundary_voltage"]
+    dark = [TEXT[f"dark_ideality_{side}"] for side in ("low", "high")]
+    edges = np.array([knee / 2, knee, boundary])  # The paper does not give the two ends.
+    for ends, ideality, colour in zip((edges[:2], edges[1:]), dark, _COLOUR.values(), strict=True):
+        current = np.exp((ends - knee) / (ideality * THERMAL_VOLTAGE))
+        left.semilogy(ends, current, color=colour, label=f"$n$ = {ideality.text}")
+    left.set(xlabel="Voltage [V]", ylabel=f"Dark current over that at {knee:g} V")
+    left.legend()
+    right.stairs(dark, edges, baseline=None, color=COLOURS["black"], lw=2, label="Dark")
+    for row, colour in zip(table_1()[::8], ("green", "orange"), strict=True):
+        light = [row.diode(side).ideality_factor for side in ("low", "high")]
+        edges = np.array([TEXT["lowest_voltage"], boundary, TEXT["highest_voltage"]])
+        label = f"{row.intensity:g} mW/cm²"
+        right.stairs(light, edges, baseline=None, color=COLOURS[colour], lw=2, label=label)
+    right.set(xlabel="Voltage, $V'$ under light [V]", ylabel=_IDEALITY, ylim=(1, 4.4))
+    right.legend(loc="upper left")
+    return figure
+
+
 def plot_figure_2() -> Figure:
     """Draw the nine synthetic stand-in curves as i against V'."""
     figure, axes = plt.subplots(layout="constrained")
@@ -95,10 +117,12 @@ def plot_figure_3() -> Figure:
                 marker + ("-" if from_table else ""),
                 markerfacecolor=None if from_table else "none",
                 markersize=4 if from_table else 7,
-                label=f"{method} ({'Table 1' if from_table else 'stand-in'})",
+                label=f"{method} ({'Table 1' if from_table else 'synthetic'})",
             )
         printed = table_1()[-1].intensity, EXAMPLE.loc[side].ideality_factor
         axes.plot(*printed, "*", color=COLOURS["black"], markersize=9, label="Lambert W (printed)")
+        quoted = (TEXT[f"ideality_{side}_{end}"] for end in ("least", "greatest"))
+        axes.axhspan(*quoted, color=COLOURS["grey"], alpha=0.15, lw=0, label="Range (printed)")
         axes.set(title=f"{side.capitalize()} region", xlabel=_INTENSITY, ylabel=_IDEALITY)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=2)
     return figure

@@ -6,7 +6,15 @@ from importlib import import_module
 from ..errors import InputError
 from .entry import VERDICTS, Correction, Entry, assert_agreement
 from .printed import printed_table, printed_values
-from .tables import finding_counts, findings_table, ledger_table, paper_table, verdict_counts
+from .tables import (
+    differences,
+    finding_counts,
+    findings_table,
+    format_table,
+    ledger_table,
+    paper_table,
+    verdict_counts,
+)
 
 __all__ = [
     "PAPERS",
@@ -14,8 +22,10 @@ __all__ = [
     "Correction",
     "Entry",
     "assert_agreement",
+    "differences",
     "finding_counts",
     "findings_table",
+    "format_table",
     "ledger",
     "ledger_table",
     "paper_table",

@@ -60,6 +60,9 @@ class Entry:
     weight : str
         ``"method"`` if a paper's method was run, ``"derived"`` for any other real computation,
         and ``"trivial"`` for an input, a copy or a line of arithmetic.
+    checkable : bool
+        False if the computed value rests on a choice that the paper leaves open. It is then
+        shown, but neither a hit nor a miss counts.
     """
 
     paper: str
@@ -73,6 +76,7 @@ class Entry:
     round_trip: bool = False
     finding: str = ""
     weight: str = "trivial"
+    checkable: bool = True
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "finding", self.finding or self.item)
@@ -112,8 +116,8 @@ class Entry:
 
     @property
     def tried_correction(self) -> Correction | None:
-        """The correction, if the value needed one."""
-        return self.correction if self.agrees is False else None
+        """The correction, unless the value holds without it."""
+        return None if self.agrees else self.correction
 
     def to_dict(self) -> dict[str, Any]:
         """Return the record of ``pvlib-local reproduce --json``."""
@@ -140,7 +144,7 @@ class Entry:
 
     @property
     def _compared(self) -> bool:
-        return self.published is not None and self.computed is not None
+        return self.checkable and self.published is not None and self.computed is not None
 
     def _within(self, computed: float | None, tolerance: float | None) -> bool:
         if computed is None or tolerance is None or self.published is None:

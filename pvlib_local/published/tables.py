@@ -1,6 +1,7 @@
 """The ledger as tables to read."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -18,6 +19,55 @@ _OUTCOMES = [
     "round-trip",
     "round-trip (misses)",
 ]
+
+
+def differences(entries: Iterable[Entry], *, corrected: bool = False) -> pd.DataFrame:
+    """Return ``printed``, ``recomputed`` and their ``difference``, also in ``per_cent``.
+
+    There is a row for each entry, named by its quantity. With ``corrected``, the recomputed
+    value is the one after the entry's named change, if it has one.
+    """
+    rows = {}
+    for entry in entries:
+        source = entry.correction if corrected and entry.correction else entry
+        rows[entry.quantity] = entry.published, source.computed
+    table = pd.DataFrame(rows, index=["printed", "recomputed"], dtype=float).T
+    table["difference"] = table.recomputed - table.printed
+    table["per_cent"] = 100 * table.difference / table.printed
+    return table
+
+
+def format_table(
+    columns: Mapping[str, tuple[Iterable[Any], str]], marked: Mapping[str, Iterable[bool]] = {}
+) -> pd.DataFrame:
+    """Return a table of text, whose first column names the rows.
+
+    Parameters
+    ----------
+    columns : mapping
+        For each title, its values and their format, such as ``".3f"``. Text stays as it is.
+    marked : mapping
+        For any title, which of its cells start with "≠".
+    """
+    texts = {
+        title: [_formatted(value, style) for value in values]
+        for title, (values, style) in columns.items()
+    }
+    for title, marks in marked.items():
+        pairs = zip(texts[title], marks, strict=True)
+        texts[title] = [f"{MISS} {text}" if mark else text for text, mark in pairs]
+    return pd.DataFrame(texts).set_index(next(iter(texts)))
+
+
+def _formatted(value: float | str, style: str) -> str:
+    if isinstance(value, str):
+        return value
+    if math.isnan(value):
+        return "–"
+    text = format(value, style)
+    if not float(text):  # A zero has no sign.
+        text = text.lstrip("+-")
+    return re.sub(r"e\+?(-?)0*(?=\d)", r"e\1", text).replace("-", "−")
 
 
 def paper_table(
@@ -71,7 +121,8 @@ def _cell_texts(cell: Any) -> dict[str, str]:
         texts[name] = _beside(entry.published, entry.computed, entry.agrees)
         if tried := entry.tried_correction:
             title = "corrected" if name == "ours" else f"{name}, corrected"
-            texts[title] = _beside(entry.published, tried.computed, entry.agrees_corrected)
+            agrees = entry.agrees_corrected or not entry.checkable
+            texts[title] = _beside(entry.published, tried.computed, agrees)
     return texts
 
 
@@ -157,7 +208,7 @@ def verdict_counts(entries: Iterable[Entry], by: str = "item") -> pd.DataFrame:
 
 
 def _outcome(entry: Entry) -> str:
-    if entry.round_trip and entry.agrees is False:
+    if entry.round_trip and entry.agrees is False and not entry.agrees_corrected:
         return "round-trip (misses)"
     if entry.verdict == "explained" and entry.correction and entry.correction.fitted:
         return "explained (fitted)"

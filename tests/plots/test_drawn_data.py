@@ -91,7 +91,7 @@ def test_bayhan_figure_3(side, printed):
     slope = np.log(jsc / j0) / (TABLE_1.voc_V + 0.47 * jsc)
     graphical = drawn(axes, "Modified graphical")[1]
     assert graphical == pytest.approx(list(1 / (0.025875 * slope)), rel=1e-3)
-    lambert = drawn(axes, "Lambert W (stand-in)")[1]
+    lambert = drawn(axes, "Lambert W (synthetic)")[1]
     assert np.all((0.95 * graphical < lambert) & (lambert < 1.005 * graphical))
 
 
@@ -101,6 +101,17 @@ def test_bayhan_figure_4(side):
     (bars,) = [bars for bars in left.containers if bars.get_label().lower().startswith(side)]
     assert list(bars.lines[0].get_ydata()) == pytest.approx(jain_kapoor(side), rel=1e-4)
     assert list(drawn(right, side.capitalize())[1]) == list(TABLE_1[f"j0_{side}_A_cm2"])
+
+
+def test_bayhan_figure_1():
+    left, right = bayhan.plot_figure_1().axes
+    for printed in (2.549, 1.345):
+        voltage, current = drawn(left, f"$n$ = {printed}")
+        slope = np.polyfit(voltage, np.log(current), 1)[0]
+        assert 1 / (0.025875 * slope) == pytest.approx(printed, rel=1e-4)
+    dark, _, brightest = (list(steps.get_data().values) for steps in right.patches)
+    assert dark == [2.549, 1.345]
+    assert brightest == pytest.approx([jain_kapoor(side)[-1] for side in ("low", "high")], rel=1e-4)
 
 
 def test_bayhan_figure_2():

@@ -15,16 +15,16 @@ from pvlib_local.published.bayhan import (
 from pvlib_local.published.bayhan.cell import EXAMPLE, RESISTANCES, SIDES
 
 ROWS = table_1()
-R, E, D, T, N = "reproduced", "explained", "differs", "round-trip", "not-checkable"
+R, E, T, N = "reproduced", "explained", "round-trip", "not-checkable"
 VERDICTS = {
     "Worked example": [R, R],
     "Eq. 6": [E, R, E, E, R, R, R],
     "Table 1, Voc": [N] * 8 + [R],
     "Table 1, Jsc": [N] * 9,
-    "Table 1, FF": [D, R, R, R, D, D, D, R, R],
+    "Table 1, FF": [N] * 8 + [R],
     "Table 1, efficiency": [E] * 9,
     "Table 1, J0": [T] * 18,
-    "Text": [T, T, R, R, D, E, R, R, N, N, N, N, N],
+    "Text": [T, N, R, R, N, N, R, R, N, N, N, N, N],
 }
 
 
@@ -35,18 +35,17 @@ def test_every_verdict():
     assert found == VERDICTS
 
 
-def test_only_the_shunt_misses_its_round_trip():
-    misses = [e.quantity for e in ledger("bayhan") if e.round_trip and not e.agrees]
-    assert misses == ["Rsh [ohm cm²]"]
+def test_every_round_trip_closes():
+    assert all(e.agrees for e in ledger("bayhan") if e.round_trip)
 
 
-def test_shunt_misses_by_the_conductance_of_the_diode():
-    (entry,) = [e for e in ledger("bayhan") if e.quantity.startswith("Rsh")]
-    diode = ROWS[-1].diode("low")
-    voltage = ROWS[-1].one_diode_curve().between(-0.124, 0.124).voltage
-    current = diode.saturation_current * np.exp((voltage + ROWS[-1].jsc * 0.47) / diode.nNsVth)
-    conductance = np.polyfit(voltage, current, 1)[0]
-    assert 1 / (1 / entry.computed - conductance) == pytest.approx(4.7e4, rel=1e-3)
+def test_the_slope_at_short_circuit_is_the_shunt_beside_the_diode():
+    for row in ROWS:
+        diode = row.diode("low")
+        growth = np.exp(row.jsc * 0.47 / diode.nNsVth)
+        conductance = 1 / 4.7e4 + diode.saturation_current * growth / diode.nNsVth
+        assert row.short_circuit_resistance() == pytest.approx(0.47 + 1 / conductance, rel=1e-4)
+    assert sum(row.short_circuit_resistance() > 4.5e4 for row in ROWS) == 6
 
 
 def test_entries_are_unique_and_have_notes():

@@ -19,8 +19,6 @@ from pvlib_local.published.el_tayyan import compared_table_1, stand_in_curve, ta
 
 TEMPERATURES = (100, 140, 160, 180, 200, 240, 260, 300)
 ROWS = [(region, temperature) for region in ("I", "II") for temperature in TEMPERATURES]
-SERIES_MISSES = {("I", 140), ("I", 180), ("II", 100)}
-SHUNT_MISSES = {("I", t) for t in (140, 160, 180, 240, 300)} | {("II", 100), ("II", 140)}
 
 
 def entry(item, quantity):
@@ -38,16 +36,14 @@ def test_verdicts_of_table_1(row):
         "slope [1/V]": ("not-checkable", None),
         "intercept": ("not-checkable", None),
         "I0 [A]": ("differs", False) if row == ("II", 180) else ("reproduced", True),
-        "n": ("round-trip", False),
-        "Rs [ohm]": ("round-trip", row == ("II", 300)),
-        "Rsh [ohm]": ("round-trip", False),
+        **dict.fromkeys(("n", "Rs [ohm]", "Rsh [ohm]"), ("not-checkable", None)),
     }
     found = {name: entry("Table 1", f"{name}, {row[1]} K, region {row[0]}") for name in expected}
     assert {name: (e.verdict, e.agrees) for name, e in found.items()} == expected
-    assert found["n"].computed == pytest.approx(found["n"].published, rel=0.2)
+    assert found["n"].computed == pytest.approx(found["n"].published, rel=0.11)
     series, shunt = found["Rs [ohm]"], found["Rsh [ohm]"]
-    assert series.agrees_corrected == (row not in SERIES_MISSES)
-    assert shunt.agrees_corrected == (row not in SHUNT_MISSES)
+    close = shunt.correction.computed == pytest.approx(shunt.published, rel=0.1)
+    assert close == (row not in [("I", 180), ("I", 300)])
     assert series.correction.computed == pytest.approx(series.published, rel=0.05)
     assert 1.3 < shunt.computed / shunt.published < 15
 

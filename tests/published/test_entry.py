@@ -7,6 +7,8 @@ from pvlib_local.published import (
     Correction,
     Entry,
     assert_agreement,
+    differences,
+    format_table,
     ledger,
     ledger_table,
     paper_table,
@@ -28,6 +30,8 @@ MENDS, FAILS = Correction("a misprint", 1.21), Correction("a guess", 1.4)
         (math.nan, {}, "differs"),
         (1.2, {"round_trip": True}, "round-trip"),
         (None, {}, "not-checkable"),
+        (1.2, {"checkable": False}, "not-checkable"),
+        (1.3, {"checkable": False}, "not-checkable"),
     ],
 )
 def test_the_verdict_follows_from_the_numbers(computed, more, verdict):
@@ -85,6 +89,28 @@ def test_a_papers_table_marks_what_disagrees():
         "printed": "1.20",
         "ours": "≠ 1.30",
         "corrected": "1.21",
+    }
+
+
+def test_differences_follow_the_named_change_only_when_asked():
+    entries = [compared(1.5, correction=MENDS)]
+    assert list(differences(entries).loc["n"]) == pytest.approx([1.2, 1.5, 0.3, 25])
+    assert differences(entries, corrected=True).difference.item() == pytest.approx(0.01)
+
+
+def test_a_formatted_table_has_one_format_a_column_and_marks_only_what_is_asked():
+    table = format_table(
+        {
+            "Row": ("abc", ""),
+            "I0": ([1.81e-9, 2e10, 1], ".1e"),
+            "Difference": ([-0.26, -0.01, math.nan], "+.1f"),
+        },
+        marked={"Difference": [True, False, False]},
+    )
+    assert table.to_dict("index") == {
+        "a": {"I0": "1.8e−9", "Difference": "≠ −0.3"},
+        "b": {"I0": "2.0e10", "Difference": "0.0"},
+        "c": {"I0": "1.0e0", "Difference": "–"},
     }
 
 

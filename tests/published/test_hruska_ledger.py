@@ -55,6 +55,14 @@ def test_which_round_trips_close():
     }
 
 
+def test_the_stated_accuracy_holds_for_every_r3_and_for_13_of_21_r():
+    def within(label):
+        trips = [e for e in ENTRIES.values() if e.correction and e.quantity.startswith(f"{label},")]
+        return sum(e.agrees_corrected for e in trips), len(trips)
+
+    assert (within(R3), within(R)) == ((21, 21), (13, 21))
+
+
 def test_step_1_takes_some_of_the_diode_of_c308():
     assert ENTRIES["Table T4", f"{R}, c308"].computed == pytest.approx(194, abs=0.5)
 

@@ -16,11 +16,12 @@ from pvlib_local.published.jarray import currents as jarray_currents
 # alone), its computed current and D.
 LETTERS = {"reproduced": "R", "explained": "E", "differs": "D", "not-checkable": "-"}
 VERDICTS = {
-    "Table 1": "RDRRR-" + "-" * 6,
-    "Table 2": "RRRRR" + "DRRRD",
-    "Table 3": "E" * 10,
-    "Table 4": "-EE" * 14 + "-D-",
-    "Table 5": "RR" + "RE" + "EE" * 12 + "D-",
+    "Table 1": "R-RRR-" + "-" * 6,
+    "Table 2": "RRRRR" + "E----",
+    "Table 3": "EEEEE" + "-----",
+    "Table 2, all digits": "R-EEE",
+    "Table 4": "-EE" * 14 + "---",
+    "Table 5": "RR" + "RE" + "EE" * 12 + "--",
     "Table 6": "-EE" * 12 + "-E-",
     "Table 7": "EE" * 5 + "ER" + "EE" * 6 + "E-",
     "Fig. 3": "DD",
@@ -88,8 +89,20 @@ def test_one_parameter_alone_repairs_a_table(number):
     assert trials.fitted[name] == pytest.approx(value, rel=5e-4)
 
 
+def test_only_tables_4_and_6_and_the_voc_of_table_2_rest_on_a_fitted_number():
+    fitted = {e.item for e in ledger("jarray") if e.verdict == "explained" and e.correction.fitted}
+    assert fitted == {"Table 2, all digits", "Table 4", "Table 6"}
+
+
+@pytest.mark.parametrize(("number", "source", "miss"), [(4, 5, 47), (6, 7, 7)])
+def test_the_round_thermal_voltages_miss_the_other_two_tables(number, source, miss):
+    kelvin, table = paper.changed_cell(source).temperature_kelvin, paper.recomputed(number)[:-1]
+    cell = replace(paper.changed_cell(number), temperature_kelvin=kelvin)
+    assert round(1e6 * abs(cell.current(table.voltage.to_numpy()) - table.computed).max()) == miss
+
+
 def test_a_row_has_no_say_in_its_own_prediction(monkeypatch):
-    before, column = paper.recomputed(7).corrected, jarray_currents._column
+    before, column = paper.recomputed(6).corrected, jarray_currents._column
 
     def spoiled(number, name):
         return column(number, name) + 1e-3 * (name == "computed") * (np.arange(13) == 8)
@@ -97,7 +110,7 @@ def test_a_row_has_no_say_in_its_own_prediction(monkeypatch):
     monkeypatch.setattr(jarray_currents, "_column", spoiled)
     uncached = jarray_currents.implied_thermal_voltage.__wrapped__
     monkeypatch.setattr(jarray_currents, "implied_thermal_voltage", uncached)
-    moved = (paper.recomputed(7).corrected - before).abs()
+    moved = (paper.recomputed(6).corrected - before).abs()
     assert moved[8] < 1e-9
     assert moved[9] > 1e-5
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from statistics import fmean
+from statistics import fmean, median
 from typing import Any
 
 from scipy.constants import elementary_charge
@@ -43,7 +43,7 @@ def entries() -> list[Entry]:
         *_fill_factors(rows),
         *(_efficiency(row, rows) for row in rows),
         *_stand_in_results(rows),
-        *_resistances(rows[-1]),
+        *_resistances(rows),
         *_quoted_ranges(rows),
         *_other_statements(rows[-1]),
     ]
@@ -187,22 +187,19 @@ def _measured_columns(rows: list[Row]) -> Iterator[Entry]:
 
 
 def _fill_factors(rows: list[Row]) -> Iterator[Entry]:
-    def through_voc(row: Row, voc: float) -> float:
-        return row.power_share(_jain_kapoor("low", row, voc))
-
     *dimmer, brightest = rows
-    compared = partial(_compared, "Table 1, FF", weight="derived")
     for row in dimmer:
-        yield compared(
+        yield _entry(
+            "Table 1, FF",
             f"FF [%] {_at(row)}",
             row.fill_factor,
-            partial(through_voc, row),
-            row.voc,
-            note="The low region's diode, whose n is not printed for this row. We assume that it "
-            "reaches Voc, and allow for the rounding of Voc.",
-            finding="The other fill factors, if the low region's diode reaches Voc",
+            row.power_share(row.diode("low").ideality_factor),
+            note="The low region's n is not printed for this row. Ours assumes that this diode "
+            "alone reaches Voc, which fails on the one row where it can be tested.",
+            checkable=False,
         )
-    yield compared(
+    yield _compared(
+        "Table 1, FF",
         f"FF [%] {_at(brightest)}",
         brightest.fill_factor,
         lambda voc, *diode: _with_voc(brightest, voc).power_share(*diode),
@@ -211,6 +208,7 @@ def _fill_factors(rows: list[Row]) -> Iterator[Entry]:
         TEXT["resistance_series"],
         note="The low region's diode with the worked example's n; the rounding of Voc, n and Rs.",
         finding="The fill factor at full light, from the worked example",
+        weight="derived",
     )
 
 
@@ -258,49 +256,56 @@ def _stand_in_results(rows: list[Row]) -> Iterator[Entry]:
             )
 
 
-def _resistances(row: Row) -> Iterator[Entry]:
-    found = estimate_resistances(row.one_diode_curve())
-    entry = partial(_entry, "Text", round_trip=True, finding="The two resistances", weight="method")
-    curve = f"The curve is the low region's diode {_at(row)}, with the printed resistances."
-    for symbol, name, how in [
-        ("Rs", "series", "A bounded fit."),
-        ("Rsh", "shunt", "The slope near 0 V, to which the diode adds."),
-    ]:
-        printed, computed = TEXT[f"resistance_{name}"], getattr(found, name)
-        yield entry(f"{symbol} [ohm cm²]", printed, computed, printed.rounding, f"{how} {curve}")
+def _resistances(rows: list[Row]) -> Iterator[Entry]:
+    printed, brightest = TEXT["resistance_series"], rows[-1]
+    yield _entry(
+        "Text",
+        "Rs [ohm cm²]",
+        printed,
+        estimate_resistances(brightest.one_diode_curve(), model="double").series,
+        printed.rounding,
+        f"A two-diode fit of a curve made from this Rs and the low-region diode {_at(brightest)}.",
+        round_trip=True,
+        finding="The series resistance",
+        weight="method",
+    )
+    shunts = [row.short_circuit_resistance() for row in rows]
+    note = (
+        "The slope at 0 V of curves made from this Rsh and each row's low-region diode: the median "
+        f"of {min(shunts):.2g} to {max(shunts):.2g}. We assume that this diode holds at 0 V."
+    )
+    printed = TEXT["resistance_shunt"]
+    yield _entry("Text", "Rsh [ohm cm²]", printed, median(shunts), note=note, checkable=False)
 
 
 def _quoted_ranges(rows: list[Row]) -> Iterator[Entry]:
-    def from_fill_factor(row: Row, voc: float) -> float:
-        return _with_voc(row, voc).ideality_from_fill_factor()
-
-    def extreme(choose: Callable[..., Row], method: Callable[..., float]) -> tuple[float, float]:
-        row = choose(rows, key=lambda row: method(row, row.voc))
-        return method(row, row.voc), rounding_spread(partial(method, row), row.voc)
-
-    note = (
-        "Jain and Kapoor's method on Table 1, with the rounding of Voc. The text does not say "
-        "which method's values it quotes."
-    )
+    from_fill_factors = [row.ideality_from_fill_factor() for row in rows]
     for side in SIDES:
+        series = [row.diode(side).ideality_factor for row in rows]
         for end, choose in {"least": min, "greatest": max}.items():
-            printed, change = TEXT[f"ideality_{side}_{end}"], None
-            if side == "low":
-                ideality, spread = extreme(choose, from_fill_factor)
-                words = "Take n from the fill factor, without making the diode reach Voc."
-                change = Correction(words, ideality, printed.rounding + spread)
-            ideality, spread = extreme(choose, partial(_jain_kapoor, side))
-            yield _entry(
+            row = rows[series.index(choose(series))]
+            entry = _compared(
                 "Text",
                 f"{end} n, {side} region",
-                printed,
-                ideality,
-                printed.rounding + spread,
-                note,
-                change,
+                TEXT[f"ideality_{side}_{end}"],
+                partial(_jain_kapoor, side, row),
+                row.voc,
+                note="Jain and Kapoor's method on Table 1, with the rounding of Voc.",
                 finding=f"The range of n in the {side} region",
                 weight="method",
             )
+            if side == "low":  # Only this range has enough digits for the method to matter.
+                entry = replace(
+                    entry,
+                    tolerance=None,
+                    note="Jain and Kapoor's method on Table 1. The text does not say which "
+                    "method it quotes, and the other two need the curves.",
+                    correction=Correction(
+                        "Take n from the fill factor.", choose(from_fill_factors)
+                    ),
+                    checkable=False,
+                )
+            yield entry
 
 
 def _other_statements(brightest: Row) -> Iterator[Entry]:

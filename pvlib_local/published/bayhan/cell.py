@@ -93,6 +93,12 @@ class Row:
         """Return the n with which the low region's diode gives the printed power."""
         return float(brentq(lambda n: self.power_share(n) - self.fill_factor, 1, 3))
 
+    def short_circuit_resistance(self) -> float:
+        """Return -dV/dJ at 0 V of the low region's diode with both resistances [ohm cm²]."""
+        step = 1e-3  # [V]
+        below, above = self.diode("low").current(np.array([-step, step]))
+        return float(2 * step / (below - above))
+
     def both_diodes(self) -> Cell:
         """Return the cell that has the two regions' diodes in parallel."""
         high = self.diode("high")

@@ -162,23 +162,25 @@ def _row_entries(region: str, temperature: int) -> Iterator[Entry]:
         note="The exponential of the printed intercept, within the rounding of both.",
         finding=f"Table 1: I0 {'at 180 K in region II' if odd else 'from the intercepts'}",
     )
-    for name in list(_COLUMNS)[3:]:
-        given, correction = stepwise[name], None
-        note = "The whole method on a curve made from this row."
-        if name == "ideality_factor":
-            note += f" The printed slope gives {given.computed:.3f}, before the readjustment."
-        else:
-            note += " The tolerance is the value's rounding plus the effect of the rounding of n."
-            change = "Skip the regression, and hand the knee the printed n and I0."
-            correction = Correction(change, given.computed or 0.0)
-        finding = "Table 1: the whole method on curves made from its rows"
+    yield replace(
+        stepwise["ideality_factor"],
+        tolerance=None,
+        note="From the printed slope. The paper then adjusts n by an amount that it does not give.",
+        finding="Table 1: the adjusted n",
+        checkable=False,
+    )
+    for name in ("resistance_series_ohm", "resistance_shunt_ohm"):
+        change = "Skip the regression, and hand the knee the printed n and I0."
         yield replace(
             whole[name],
-            note=note,
-            correction=correction,
+            tolerance=None,
+            note="The whole method on a curve made from this row. That curve lacks the printed "
+            "slope, and its C1 and C2 are ours, so it tests the method and not the table.",
+            correction=Correction(change, stepwise[name].computed or 0.0),
             round_trip=True,
-            finding=finding,
+            finding="Table 1: the whole method on curves made from its rows",
             weight="method",
+            checkable=False,
         )
 
 

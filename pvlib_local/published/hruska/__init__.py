@@ -24,6 +24,8 @@ _LABELS = {
 _FITTED = ("beta", "saturation_current", "resistance_series")
 _STATISTICS: dict[str, Statistic] = {"mean": statistics.fmean, "std": statistics.stdev}
 _MEASURED = "It comes from a measured curve whose numbers we lack."
+# The paper's accuracy for R is "units of ohms", which we read as less than ten.
+_PARALLEL_ACCURACY = 10.0
 
 
 def entries() -> list[Entry]:
@@ -52,6 +54,10 @@ def _text_entries() -> Iterator[Entry]:
 
 def _cell_entries() -> Iterator[Entry]:
     rows = printed_rows().droplevel("set")
+    accuracy = {
+        "resistance_series": text()["series_accuracy_ohm"],
+        "resistance_parallel": _PARALLEL_ACCURACY,
+    }
     for sample, row in rows[~rows.index.duplicated()].iterrows():
         found = two_step_fit(stand_in_curve(sample)).circuit if row.notna().all() else None
         for name, printed in row.dropna().items():
@@ -62,9 +68,14 @@ def _cell_entries() -> Iterator[Entry]:
                 yield replace(entry, note=f"This cell's {gap}, so no curve can be made for it.")
             else:
                 beta = "its printed beta1" if sample == EXAMPLE else "an assumed beta1 = q/2kT"
+                computed, allowance = getattr(found, name), None
+                if name in accuracy:
+                    change = "Allow the accuracy that the paper states."
+                    allowance = Correction(change, computed, accuracy[name])
                 yield replace(
                     entry,
-                    computed=getattr(found, name),
+                    computed=computed,
+                    correction=allowance,
                     tolerance=printed.rounding,
                     note=f"Both steps on a curve made from this cell's row and {beta}, within "
                     "the value's rounding.",
@@ -92,7 +103,7 @@ def _statistic_entries() -> Iterator[Entry]:
                     note += f" With each cell counted once it is {statistic(once):.3g}."
                 rest, rest_spread = _with_spread(statistic, column[1:])
                 change = f"Leave out the first row, {samples[0]}."
-                yield Entry(
+                entry = Entry(
                     PAPER,
                     "Table T1, statistics",
                     f"{kind} of {_LABELS[name]}, {batch}",
@@ -104,6 +115,7 @@ def _statistic_entries() -> Iterator[Entry]:
                     finding=f"The means and standard deviations of set {batch}",
                     weight="derived",
                 )
+                yield replace(entry, correction=entry.tried_correction)
 
 
 class _IllegibleCurrent(Printed):

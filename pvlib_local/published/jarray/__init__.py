@@ -25,13 +25,21 @@ from .cells import (
 )
 from .currents import (
     CHANGES,
+    ROUND_THERMAL_VOLTAGES,
     changed_cell,
     deviations,
     implied_thermal_voltage,
     recomputed,
     suspects,
 )
-from .roots import METHODS, compared_parameters, feature_entries, implied_voc, parameter_entries
+from .roots import (
+    METHODS,
+    compared_parameters,
+    exact_entries,
+    feature_entries,
+    implied_voc,
+    parameter_entries,
+)
 
 __all__ = [
     "CELLS",
@@ -56,9 +64,8 @@ _FINDINGS = {
     4: "Table 4 follows from a photocurrent with one other digit",
     5: "Table 5 follows from a saturation current with one other digit",
     6: "Table 6 follows from a series resistance of 5 ohm",
-    7: "Table 7 follows from another thermal voltage",
+    7: "Table 7 follows from a temperature of 297 K",
 }
-_ZEROS = "Tables 4 and 5: the zero current at the measured Voc"
 _FRACTION = "The deviations headed D (%) are fractions"
 
 
@@ -67,6 +74,7 @@ def entries() -> list[Entry]:
     return [
         *(entry for name in CELLS for entry in feature_entries(name)),
         *(entry for name in CELLS for each in METHODS for entry in parameter_entries(name, each)),
+        *exact_entries(),
         *(
             entry
             for number, (_, method) in COLUMN_OF_TABLE.items()
@@ -92,6 +100,8 @@ def compared_currents(number: int) -> pd.DataFrame:
 def _current_rows(number: int) -> list[tuple[Entry, Entry, Entry]]:
     item, ours, readings = f"Table {number}", recomputed(number), deviations(number)
     change = "Take kT/q fitted to the table's other rows."
+    if number in ROUND_THERMAL_VOLTAGES:
+        change = f"Take kT/q = {ROUND_THERMAL_VOLTAGES[number]:.8g} V, inferred from the table."
     for parameter, value in CHANGES[number].items():
         change += f" Take {QUANTITIES[parameter]} = {value:.10g}, inferred from the whole table."
     rows = []
@@ -105,9 +115,12 @@ def _current_rows(number: int) -> list[tuple[Entry, Entry, Entry]]:
             float(found.tolerance),
             "Eq. 1 with Tables 1 to 3, and a unit in the last digit of each number.",
             Correction(change, float(found.corrected), float(found.corrected_tolerance)),
-            finding=_ZEROS if number in (4, 5) and measured == 0 else _FINDINGS[number],
+            finding=_FINDINGS[number],
             weight="derived",
         )
+        if measured == 0 and COLUMN_OF_TABLE[number][0] == "SAT":
+            note = "No reading computes this zero. It seems to be entered as Voc's definition."
+            current = replace(current, note=note, checkable=False)
         ratio = _entry(item, f"D {at}", deviation, note="Zero over zero.", finding=_FRACTION)
         if measured:
             ratio = replace(
@@ -157,11 +170,12 @@ def _text() -> Iterator[Entry]:
         Correction("Read the limit as a fraction.", worst / 100),
     )
     yield _entry("Text", "greatest D [%]", *comparison, finding=_FRACTION, weight="derived")
-    note = "The conclusion does not say which quantities it compares."
     yield _entry(
         "Text",
         "accuracy of the two methods [%]",
         TEXT["accuracy"],
-        note=note,
+        float(deviations(5).percentage.max()),
+        note="Given for the cell of low Rs, so it probably means the largest deviation of Table 5.",
         finding="The accuracy of 3 %",
+        checkable=False,
     )

@@ -1,7 +1,7 @@
 """Tables 4 to 7 of Jarray and others (2014), from its parameters as printed and as changed.
 
-The changes are inferred from these very tables. So that no row vouches for itself, each is
-predicted with a thermal voltage that is fitted to the other rows.
+The changes are inferred from these very tables. Tables 5 and 7 follow from a round thermal voltage.
+In the other two it is fitted, and each row is predicted from the other rows.
 """
 
 from collections.abc import Sequence
@@ -33,13 +33,15 @@ CHANGES: dict[int, dict[str, Any]] = {
     6: {"resistance_series": 5.0},
     7: {},
 }
+# [V]. Table 1's kT/q for the silicon cell is that of 300 K with k and q to three digits.
+ROUND_THERMAL_VOLTAGES = {5: 0.0258, 7: TABLE_1.thermal_voltage["SAT"] * 297 / 300}
 _THERMAL = "thermal_voltage"
 
 
 def changed_cell(number: int) -> Cell:
-    """Return the cell that a table follows: `CHANGES`, and the kT/q that fits that table."""
+    """Return the cell that a table follows: `CHANGES`, and that table's kT/q."""
     cell = printed_cell(*COLUMN_OF_TABLE[number])
-    temperature = kelvin(implied_thermal_voltage(number))
+    temperature = kelvin(ROUND_THERMAL_VOLTAGES.get(number) or implied_thermal_voltage(number))
     return replace(cell, **CHANGES[number], temperature_kelvin=temperature)
 
 
@@ -47,13 +49,6 @@ def changed_cell(number: int) -> Cell:
 def implied_thermal_voltage(number: int, without_row: int | None = None) -> float:
     """Return the kT/q [V] that best fits a table's computed currents, after `CHANGES`."""
     return _fitted(number, _values(number) | CHANGES[number], [_THERMAL], without_row)[0][_THERMAL]
-
-
-def thermal_voltage_spread(number: int) -> float:
-    """Return how far the last digits of a table and its parameters can move that kT/q [V]."""
-    slope, shifts = _sensitivities(number)
-    weights = np.append(slope[:-1], 0) / (slope[:-1] @ slope[:-1])
-    return float(np.abs(shifts @ weights).sum() + np.abs(weights) @ _units(number))
 
 
 def suspects(number: int) -> pd.DataFrame:
@@ -75,8 +70,8 @@ def suspects(number: int) -> pd.DataFrame:
 def recomputed(number: int) -> pd.DataFrame:
     """Return a table's printed columns beside our currents [A] and their tolerances.
 
-    ``as_printed`` follows from Tables 1 to 3. ``corrected`` follows after `CHANGES`, with the
-    thermal voltage of the table's other rows.
+    ``as_printed`` follows from Tables 1 to 3. ``corrected`` follows after `CHANGES`, with a round
+    thermal voltage or else that of the table's other rows.
     """
     table, values = CURRENTS[number].astype(float), _values(number)
     rows = range(len(table))
@@ -84,12 +79,15 @@ def recomputed(number: int) -> pd.DataFrame:
     shifts = _last_digit_shifts(number, values, list(values))
     table["tolerance"] = _units(number) + np.abs(shifts).sum(axis=0)
 
-    thermal = np.array([implied_thermal_voltage(number, row) for row in rows])
-    table["corrected"] = _currents(number, {**values, **CHANGES[number], _THERMAL: thermal})
-    # To first order, an error in row j moves the prediction of row i by carried[i, j] times it.
     slope, shifts = _sensitivities(number)
-    others = (1 - np.eye(len(table))) * np.append(slope[:-1], 0)
-    carried = slope[:, None] * others / (others @ slope)[:, None]
+    thermal: Any = ROUND_THERMAL_VOLTAGES.get(number)
+    carried = np.zeros((len(table), len(table)))
+    if thermal is None:
+        thermal = np.array([implied_thermal_voltage(number, row) for row in rows])
+        # To first order, an error in row j moves the prediction of row i by carried[i, j] times it.
+        others = (1 - np.eye(len(table))) * np.append(slope[:-1], 0)
+        carried = slope[:, None] * others / (others @ slope)[:, None]
+    table["corrected"] = _currents(number, {**values, **CHANGES[number], _THERMAL: thermal})
     kept = np.eye(len(table)) - carried
     spread = np.abs(kept @ shifts.T).sum(axis=1)
     table["corrected_tolerance"] = np.abs(kept) @ _units(number) + spread

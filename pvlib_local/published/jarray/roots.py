@@ -25,10 +25,9 @@ from .cells import (
     printed_features,
     through_point_features,
 )
-from .currents import implied_thermal_voltage, thermal_voltage_spread
+from .currents import ROUND_THERMAL_VOLTAGES
 
 METHODS = ("Newton", "Hooke-Jeeves")
-_OTHER_COLUMNS_TABLE = {"Newton": 6, "Hooke-Jeeves": 7}
 _FEATURES = {  # in the order of `Features`
     "isc": "Isc [A]",
     "voc": "Voc [V]",
@@ -38,9 +37,9 @@ _FEATURES = {  # in the order of `Features`
 }
 _FINDINGS = {
     ("SAT", "Newton"): "Table 2: the silicon cell by Newton's method",
-    ("SAT", "Hooke-Jeeves"): "Table 2: the silicon cell by the Hooke-Jeeves search",
+    ("SAT", "Hooke-Jeeves"): "Table 2: the Hooke-Jeeves photocurrent has one other digit",
     ("Cu2S-CdS", "Newton"): "Table 3 follows from another fifth condition",
-    ("Cu2S-CdS", "Hooke-Jeeves"): "Table 3 follows from another fifth condition",
+    ("Cu2S-CdS", "Hooke-Jeeves"): "Table 3: the Hooke-Jeeves search",
 }
 
 
@@ -56,48 +55,84 @@ def feature_entries(name: str) -> Iterator[Entry]:
     for key, quantity in (_FEATURES | {"thermal_voltage": "kT/q [V]"}).items():
         printed = TABLE_1.loc[name, key]
         entry = Entry("jarray", "Table 1", f"{quantity}, {name}", printed, note="An input.")
-        if name == "SAT" and key in _FEATURES:
+        if name == "SAT" and key == "voc":
+            note = "An input. Table 2's Newton cell has another, which `Table 2, all digits` tests."
+            entry = replace(entry, computed=feature(key, *inputs), note=note, checkable=False)
+        elif name == "SAT" and key in _FEATURES:
             entry = replace(
                 entry,
                 computed=feature(key, *inputs),
                 tolerance=printed.rounding + 2 * rounding_spread(partial(feature, key), *inputs),
                 note="The feature of Table 2's Newton cell, with the last digits of both.",
-                finding="Table 2's Newton cell against the measured Voc"
-                if key == "voc"
-                else _FINDINGS[name, "Newton"],
+                finding=_FINDINGS[name, "Newton"],
                 weight="derived",
             )
         yield entry
 
 
 def parameter_entries(name: str, method: str) -> Iterator[Entry]:
-    """Enter one column of Table 2 or 3. Both columns have the tolerance of Table 1's rounding."""
-    note = "The root of the five conditions from Table 1, within the effect of its rounding."
-    if method != "Newton":
-        note += " The search minimises our sum of squares, because it stalls on the paper's Eq. 11."
+    """Enter one column of Table 2 or 3, with the tolerance of Table 1's rounding."""
     readings = list(TABLE_1.loc[name, list(_FEATURES)])
     for parameter, quantity in QUANTITIES.items():
         printed = PARAMETERS.loc[(name, method), parameter]
         found, spread = _root_and_spread(method, printed_features(name), parameter, readings)
-        correction = None
+        entry = Entry(
+            "jarray",
+            f"Table {2 + CELLS.index(name)}",
+            f"{quantity}, {method}",
+            printed,
+            found,
+            last_unit(printed) + spread,
+            "The root of the five conditions from Table 1, within the effect of its rounding.",
+            finding=_FINDINGS[name, method],
+            weight="method",
+        )
         if name == "Cu2S-CdS":
-            other = _OTHER_COLUMNS_TABLE[method]
-            thermal = implied_thermal_voltage(other)
-            features = through_point_features(name, thermal)
+            features = through_point_features(name, ROUND_THERMAL_VOLTAGES[7])
             changed, reach = _root_and_spread(
                 method, features, parameter, [*readings[:-1], point_at_imp(name).measured]
             )
-            if parameter == "ideality_factor":  # no other depends on kT/q
-                reach += changed * thermal_voltage_spread(other) / thermal
-            change = (
-                "Pass through the measured point at Imax in place of dP/dI = 0, and take kT/q from "
-                f"Table {other}, which rests on the other column."
+            change = "Pass through the measured point at Imax in place of dP/dI = 0, at 297 K."
+            entry = replace(
+                entry, correction=Correction(change, changed, last_unit(printed) + reach)
             )
-            correction = Correction(change, changed, last_unit(printed) + reach)
-        item, tolerance = f"Table {2 + CELLS.index(name)}", last_unit(printed) + spread
-        comparison = printed, found, tolerance, note, correction
-        finding = _FINDINGS[name, method]
-        yield Entry("jarray", item, f"{quantity}, {method}", *comparison, False, finding, "method")
+        if (name, method, parameter) == ("SAT", "Hooke-Jeeves", "photocurrent"):
+            # Isc fixes this parameter, whichever function is minimised.
+            change = "Allow for a 0 in place of a 5 in the fourth decimal, as Table 4 needs."
+            entry = replace(entry, correction=Correction(change, found - 5e-4))
+        elif method == "Hooke-Jeeves":
+            note = "The search does not converge on the paper's Eq. 11, so we minimise another sum."
+            entry = replace(entry, note=note, checkable=False)
+        yield entry
+
+
+def exact_entries() -> Iterator[Entry]:
+    """Test Table 2's Newton column with the features as exact, as a solver takes them, bar Voc."""
+    features = printed_features("SAT")
+    fitted = Printed(f"{implied_voc('SAT', 'saturation_current'):.4f}")
+    change = f"Solve for Voc = {fitted.text} V, which is fitted to the printed I0 alone."
+
+    def solved(parameter: str, voc: float) -> float:
+        return float(getattr(_root("Newton", replace(features, voc=voc)), parameter))
+
+    for parameter, quantity in QUANTITIES.items():
+        printed, root = PARAMETERS.loc[("SAT", "Newton"), parameter], partial(solved, parameter)
+        as_printed, changed = (
+            (root(voc), last_unit(printed) + rounding_spread(root, voc))
+            for voc in (TABLE_1.voc["SAT"], fitted)
+        )
+        yield Entry(
+            "jarray",
+            "Table 2, all digits",
+            quantity,
+            printed,
+            *as_printed,
+            "The root of the five conditions, within the effect of the rounding of Voc alone.",
+            Correction(change, *changed),
+            finding="Table 2's Newton cell against the measured Voc",
+            weight="method",
+            checkable=parameter != "saturation_current",  # Voc was fitted to it.
+        )
 
 
 def compared_parameters(name: str) -> pd.DataFrame:
@@ -109,7 +144,7 @@ def compared_parameters(name: str) -> pd.DataFrame:
     tolerances = []
     for method in METHODS:
         for row, entry in zip(rows.values(), parameter_entries(name, method), strict=True):
-            if change := entry.correction:
+            if name == "Cu2S-CdS" and (change := entry.correction):
                 entry = replace(entry, computed=change.computed, tolerance=change.tolerance)
             row[method] = replace(entry, correction=None)
             tolerances.append(f"± {entry.tolerance:.2g}")

@@ -26,6 +26,7 @@ from .cells import (
     dark_stand_in,
     dmm_line,
     gms_line,
+    low_voltage_range,
     printed_cell,
     resistor_experiment,
     stand_in,
@@ -39,6 +40,7 @@ __all__ = [
     "dmm_line",
     "entries",
     "gms_line",
+    "low_voltage_range",
     "printed_cell",
     "resistor_experiment",
     "stand_in",
@@ -152,28 +154,20 @@ def _direct_measurement() -> Iterator[Entry]:
     tangent = dmm_line(DMM_WINDOWS["high"]).ideality_factor
     width = TEXT["dmm_greatest"] - TEXT["dmm_least"]
     note = (
-        "The stand-in's tangent at 500 mV. The tolerance is the width of the printed range, so "
-        "both ends agree only if the tangent lies between them."
+        "The synthetic curve's tangent at 500 mV. The tolerance is the width of the printed "
+        "range, so both ends agree only if the tangent lies between them."
     )
     for end in ("least", "greatest"):
         quantity, printed = f"{end} n near 500 mV", TEXT[f"dmm_{end}"]
         yield _round_trip("DMM", quantity, printed, tangent, width, note, finding="DMM near 500 mV")
-    low, printed = dmm_line(DMM_WINDOWS["low"]).ideality_factor, TEXT["dmm_low"]
-    note = _window_note(DMM_WINDOWS["low"])
-    yield _round_trip(
-        "DMM",
-        "n at low voltage",
-        printed,
-        low,
-        printed.rounding,
-        note,
-        finding="DMM at low voltage",
-    )
+    yield _low_voltage("DMM", dmm_line(DMM_WINDOWS["low"]).ideality_factor)
 
 
-def _window_note(window: tuple[float, float]) -> str:
-    end = f"{window[1]:g} V" if np.isfinite(window[1]) else "Voc"
-    return f"The stand-in from {window[0]:g} V to {end}. The paper prints no window."
+def _low_voltage(method: str, computed: float) -> Entry:
+    least, greatest = low_voltage_range(method)
+    note = f"The paper prints no window. Three plausible ones give {least:.1f} to {greatest:.1f}."
+    printed = TEXT[f"{method.lower()}_low"]
+    return _entry(method, "n at low voltage", printed, computed, note=note, checkable=False)
 
 
 def _heating() -> Iterator[Entry]:
@@ -186,21 +180,21 @@ def _heating() -> Iterator[Entry]:
 
 
 def _graphical_slope() -> Iterator[Entry]:
-    for side, window in GMS_WINDOWS.items():
-        printed, precision = TEXT[f"gms_{side}"], TEXT[f"gms_{side}_precision"]
-        computed = gms_line(window).ideality_factor
-        note = f"{_window_note(window)} The tolerance is its stated precision."
-        tolerance = printed * precision / 100
-        yield _round_trip(
-            "GMS",
-            f"n at {side} voltage",
-            printed,
-            computed,
-            tolerance,
-            note,
-            finding=f"GMS at {side} voltage",
-        )
-        note = "The authors' estimate for reading their graph."
+    printed, computed = TEXT["gms_high"], gms_line(GMS_WINDOWS["high"]).ideality_factor
+    tolerance = printed * TEXT["gms_high_precision"] / 100
+    note = "The synthetic curve above its maximum power point, within the stated precision."
+    yield _round_trip(
+        "GMS",
+        "n at high voltage",
+        printed,
+        computed,
+        tolerance,
+        note,
+        finding="GMS at high voltage",
+    )
+    yield _low_voltage("GMS", gms_line(GMS_WINDOWS["low"]).ideality_factor)
+    for side in GMS_WINDOWS:
+        precision, note = TEXT[f"gms_{side}_precision"], "The authors' estimate for their graph."
         yield _entry("GMS", f"precision at {side} voltage [%]", precision, note=note)
 
 
@@ -216,42 +210,43 @@ def _variable_resistor() -> Iterator[Entry]:
     spread = rounding_spread(ideality, *inputs)
     spread += rounding_spread(with_photocurrent, inputs.photocurrent)
     note = (
-        "Six resistors from 0 to 5 Rs on the stand-in, at Voc/3. The caption's rounding, both in "
-        "the stand-in and in the Iph that is subtracted."
+        "Six resistors from 0 to 5 Rs on a synthetic cell, at Voc/3. The caption's rounding, both "
+        "in that cell and in the Iph that is subtracted."
     )
     tolerance = printed.rounding + spread
     yield _round_trip("VRSM", "n, curve B", printed, ideality(*inputs), tolerance, note)
 
 
 def _tabulation() -> Iterator[Entry]:
-    def crossing(parameter: str, *values: float) -> float:
-        return float(getattr(maximum_power_tabulation(stand_in(_cell(*values))), parameter))
-
-    note = "The only crossing of our two routes on the stand-in; the caption's rounding."
+    found = maximum_power_tabulation(stand_in())
+    note = "The paper gives no formulas. Our version has one root, so it cannot return three."
     for name, parameter in {
         "ideality": "ideality_factor",
         "resistance": "resistance_series",
     }.items():
-        computed = crossing(parameter, *_FIGURE_1)
-        spread = rounding_spread(partial(crossing, parameter), *_FIGURE_1)
         for number in (1, 2, 3):
-            printed = TEXT[f"mptm_{name}_{number}"]
+            printed, computed = TEXT[f"mptm_{name}_{number}"], getattr(found, parameter)
             quantity = f"{_QUANTITIES[parameter]}, candidate {number}"
-            yield _round_trip("MPTM", quantity, printed, computed, printed.rounding + spread, note)
+            yield _entry("MPTM", quantity, printed, computed, note=note, checkable=False)
 
 
 def _normalised_parameters() -> Iterator[Entry]:
-    def normalised_voc(*values: float) -> float:
-        return normalised_parameters(stand_in(_cell(*values))).normalised_voc
+    def from_curve(name: str, *values: float) -> float:
+        return float(getattr(normalised_parameters(stand_in(_cell(*values))), name))
 
     def ideality(voc: float, normalised: float, temperature: float) -> float:
         return voc / (normalised * thermal_voltage(temperature))
 
-    printed = TEXT["npcm_normalised_voc"]
-    tolerance = printed.rounding + rounding_spread(normalised_voc, *_FIGURE_1)
-    note = "The stand-in's key points; the caption's rounding."
-    yield _round_trip("NPCM", "v_oc", printed, normalised_voc(*_FIGURE_1), tolerance, note)
-    printed, inputs = TEXT["npcm_ideality"], (TEXT["voc"], printed, _FIGURE_1.temperature_kelvin)
+    note = "The synthetic curve's key points; the caption's rounding."
+    for quantity, name, printed in [
+        ("v_oc", "normalised_voc", TEXT["npcm_normalised_voc"]),
+        ("n from the curve", "ideality_factor", TEXT["npcm_ideality"]),
+    ]:
+        method = partial(from_curve, name)
+        tolerance = printed.rounding + rounding_spread(method, *_FIGURE_1)
+        yield _round_trip("NPCM", quantity, printed, method(*_FIGURE_1), tolerance, note)
+    printed = TEXT["npcm_ideality"]
+    inputs = TEXT["voc"], TEXT["npcm_normalised_voc"], _FIGURE_1.temperature_kelvin
     tolerance = printed.rounding + rounding_spread(ideality, *inputs)
     note = "The printed Voc over the printed v_oc and kT/q, with their rounding."
     yield _entry(

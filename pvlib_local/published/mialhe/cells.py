@@ -21,6 +21,11 @@ DMM_WINDOWS = {
     "low": (0.1, 0.3),
 }
 GMS_WINDOWS = {"high": (0.45, np.inf), "low": (0.35, 0.45)}
+# The result at low voltage depends on the window, so we report the range over several.
+OTHER_WINDOWS = {
+    "DMM": [(0.1, 0.2), (0.1, 0.3), (0.2, 0.3)],
+    "GMS": [(0.25, 0.45), (0.3, 0.45), (0.35, 0.45)],
+}
 
 
 def printed_cell(name: str = "Fig. 1") -> Cell:
@@ -54,6 +59,13 @@ def dmm_line(window: tuple[float, float]) -> Line:
 def gms_line(window: tuple[float, float]) -> Line:
     """Return GMS's line on Fig. 1's stand-in."""
     return graphical_slope(stand_in(), window)
+
+
+def low_voltage_range(method: str) -> tuple[float, float]:
+    """Return the least and the greatest n of ``"DMM"`` or ``"GMS"`` over `OTHER_WINDOWS`."""
+    line = {"DMM": dmm_line, "GMS": gms_line}[method]
+    values = [line(window).ideality_factor for window in OTHER_WINDOWS[method]]
+    return min(values), max(values)
 
 
 def resistor_experiment(cell: Cell) -> tuple[FloatArray, FloatArray]:
