@@ -123,6 +123,12 @@
   body
 }
 
+// A paper's table stays on one page with its verdict.
+#let verdict-table(body, verdict) = block(width: 100%, breakable: false, spacing: 1.5em, {
+  block(below: 0.8em, verdict)
+  body
+})
+
 // `lengths` holds the letters in each column's longest word and longest entry. A column gets room
 // for its longest word, and what is left goes to the columns that would otherwise wrap.
 #let data-table(sides, lengths, heads, head, cells) = {

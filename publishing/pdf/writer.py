@@ -130,6 +130,8 @@ class TypstWriter:
         captions = [child for child in node["children"] if child["type"] in ("caption", "legend")]
         body = "".join(self.write(child) for child in node["children"] if child not in captions)
         layout = "captioned-table" if node.get("kind") == "table" else "captioned-figure"
+        if node.get("class") == "verdict":
+            layout = "verdict-table"
         return f"#{layout}[{body}][{''.join(map(self.write, captions)).strip()}]\n"
 
     def _table(self, node: Node) -> str:

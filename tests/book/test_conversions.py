@@ -1,14 +1,18 @@
 """Tables, docstrings, addresses and formulas keep their meaning when they change form."""
 
+import json
 import re
+import shutil
 
 import pandas as pd
 import pytest
+import typst
 import yaml
 
 import pvlib_local
 from publishing.notebooks.text import markdown
 from publishing.pdf.mathematics import typst_math
+from publishing.pdf.writer import TypstWriter
 from publishing.plugin.api_reference import api_reference, markdown_docstring, public_modules
 from publishing.plugin.tables import table_node
 from publishing.project import ROOT, BuildError
@@ -44,6 +48,19 @@ def test_merged_cells_keep_each_value_in_its_column():
         ["", "light", "3", "4"],
     ]
     assert cells(table.to_html(), lambda cell: cell.get("colspan"))[0] == [2, 2]
+
+
+@pytest.mark.parametrize(("style", "pages"), [("verdict", [2, 2]), ("", [1, 2])])
+def test_a_papers_table_moves_to_the_next_page_whole_with_its_verdict(tmp_path, style, pages):
+    table = table_node(pd.DataFrame({"a": range(19), "b": [*range(18), "last"]}).to_html())
+    container = node("container", node("caption", "first"), table, kind="table") | {"class": style}
+    shutil.copy(ROOT / "publishing" / "pdf" / "template.typ", tmp_path)
+    (tmp_path / "page.typ").write_text(
+        '#import "template.typ": *\n'
+        '#show regex("first|last"): it => context [#metadata(here().page())<at>#it]\n'
+        f"#block(height: 20cm)\n{TypstWriter('page', {}).write(container)}"
+    )
+    assert json.loads(typst.query(str(tmp_path / "page.typ"), "<at>", field="value")) == pages
 
 
 def test_a_table_that_pandas_cut_short_is_refused():

@@ -26,6 +26,27 @@ PAPERS_TABLES = {
     "Jarray Table 2": "jarray/#sec-jarray-table-2",
     "El Tayyan Table 1": "el-tayyan/#sec-el-tayyan-table-1",
 }
+VERDICT_COUNTS = {
+    "mialhe": 1,
+    "hruska": 6,
+    "bayhan": 2,
+    "jarray": 6,
+    "el-tayyan": 5,
+    "scorecard": 1,
+}
+VERDICT_TABLES = """() => [...document.querySelectorAll('figure.verdict')].map((figure) => {
+  const table = figure.querySelector('table'), verdict = figure.querySelector('figcaption');
+  const [box, above, text] = [table, verdict, figure.closest('main')].map(
+    (element) => element.getBoundingClientRect());
+  return {
+    verdict: verdict.querySelector('strong').innerText,
+    gap: box.top - above.bottom,
+    inside: text.left <= box.left && box.right <= text.right,
+    columns: table.rows[0].cells.length,
+    rows: table.rows.length - 1,
+    marked: table.querySelectorAll('.disagrees').length / table.querySelectorAll('td').length,
+  };
+})"""
 CONTENT_FAULTS = r"""() => {
   const faults = [];
   for (const image of document.images) {
@@ -166,6 +187,16 @@ def test_the_front_page_and_search_lead_straight_to_a_papers_table(page, root, w
     search(page, words).click()
     page.wait_for_url(lambda now: now != root)
     assert page.url == root + address
+
+
+@pytest.mark.parametrize(("name", "count"), VERDICT_COUNTS.items())
+def test_a_papers_table_is_small_and_stands_under_its_verdict(page, root, name, count):
+    open_page(page, page_address(root, name))
+    tables = page.evaluate(VERDICT_TABLES)
+    assert len(tables) == count
+    for table in tables:
+        assert table["inside"] and 0 <= table["gap"] < 40, table
+        assert table["columns"] <= 8 and table["rows"] <= 20 and table["marked"] <= 0.1, table
 
 
 def test_search_holds_formulas_without_their_latex(site):

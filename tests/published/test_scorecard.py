@@ -1,9 +1,9 @@
-"""Findings are counted by one rule, and the README repeats the count."""
+"""Findings are counted by one rule, and the README repeats the front page's verdicts."""
 
 import re
 from pathlib import Path
 
-from pvlib_local.published import Correction, Entry, finding_counts, findings_table, ledger
+from pvlib_local.published import PAPERS, Correction, Entry, finding_counts, findings_table, ledger
 
 ROOT = Path(__file__).parents[2]
 
@@ -47,24 +47,15 @@ def test_every_entry_is_a_printed_number_and_no_finding_mixes_in_round_trips():
             assert kinds.setdefault((each.paper, each.finding), each.round_trip) == each.round_trip
 
 
-def test_the_readme_repeats_the_counts():
-    findings = findings_table(ledger())
-    verdicts = findings.verdict
-    trips = verdicts.str.startswith("round-trip")
-    reproduced = verdicts == "reproduced"
-    expected = [
-        sum(~trips),
-        sum(reproduced),
-        sum(reproduced & (findings.weight == "method")),
-        sum(verdicts.str.startswith("explained")),
-        sum(verdicts == "explained (fitted)"),
-        sum(verdicts == "differs"),
-        sum(trips),
-        sum(verdicts == "round-trip (misses)"),
-    ]
-    readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
-    sentences = re.search(r"Of \d+ findings.*?of them miss", readme)[0]
-    assert [int(number) for number in re.findall(r"\d+", sentences)] == expected
+def test_the_readme_repeats_the_front_pages_verdicts():
+    readme, front = (
+        re.findall(
+            r"^\| \[(.+?)\]\(\S+\) \| (.+?) \|", (ROOT / path).read_text("utf-8"), flags=re.M
+        )
+        for path in ("README.md", "chapters/index.md")
+    )
+    assert len(readme) == len(PAPERS)
+    assert readme == front
 
 
 def test_the_scorecard_links_to_every_table_of_a_paper():
