@@ -1,7 +1,7 @@
 # Each target is `python -m publishing TARGET`, which also works where there is no make.
 # ARGS is passed on, as in `make test ARGS=tests/circuit`.
 PYTHON ?= python3
-TARGETS := book serve notebooks test lint bench setup
+TARGETS := book serve notebooks test test-all lint bench setup
 
 .PHONY: $(TARGETS)
 .NOTPARALLEL:

@@ -1,4 +1,5 @@
-# Run `make setup` once. Then `make book`, `jupyter book start` and `jupyter book build` all work.
+# Run `make setup` once. Then `make book` works, and so do `jupyter book start` and
+# `jupyter book build --html`, to which `--execute` adds the outputs.
 version: 1
 project:
   title: Diode Parameters of Solar Cells
@@ -11,7 +12,12 @@ project:
   bibliography: [references.bib]
   plugins: [publishing/plugin/index.mjs]
   exclude: [notebooks/**, "**/__pycache__/**"] # `start` need not watch these.
+  downloads: # `make book` writes these two.
+    - {file: _build/downloads/diode-parameters-of-solar-cells.pdf, title: The book as a PDF, static: true}
+    - {file: _build/downloads/pvlib_local-0.2.0-py3-none-any.whl, title: The Python package, static: true}
   error_rules:
+    # The PDF is made from the built pages, so a first build cannot find it yet.
+    - {id: static-action-file-copied, severity: ignore}
     # The plugin reads this option, which titles a folded output.
     - {id: directive-options-correct, keys: [code-cell.summary], severity: ignore}
   toc:

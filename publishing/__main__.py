@@ -9,7 +9,11 @@ from publishing.environment import prepared_python
 from publishing.project import ROOT, BuildError
 
 # Commands that hand their arguments on to another program.
-FORWARDING = {"test": "run pytest and nbval", "bench": "run the benchmarks"}
+FORWARDING = {
+    "test": "run nbval and the quick tests",
+    "test-all": "build the book and run every test",
+    "bench": "run the benchmarks",
+}
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -52,7 +56,7 @@ def main() -> None:
             )
         from publishing import commands
 
-        getattr(commands, options.pop("command"))(**options)
+        getattr(commands, options.pop("command").replace("-", "_"))(**options)
     except BuildError as error:
         sys.exit(f"error: {error}")
     except KeyboardInterrupt:

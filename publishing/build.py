@@ -10,16 +10,20 @@ from pathlib import Path
 import yaml
 
 from publishing.chapter import read_configuration
-from publishing.project import ROOT, BuildError, tool_environment
+from publishing.project import BUILD, ROOT, BuildError, tool_environment
 
 PROBLEM = re.compile("⚠|⛔|❌")
+PROGRESS = re.compile("📖|💾")
+EXECUTING = re.compile(r"Executing notebook \((.+)\)")
 
 
 def write_project(pages: Sequence[Path], folder: Path) -> None:
     """Make ``folder`` a project with the book's settings and these pages alone. It is emptied."""
     shutil.rmtree(folder, ignore_errors=True)
-    for name in ("chapters", "tests"):  # Contributing includes a test's example.
+    for name in ("chapters", "notebooks", "tests"):  # Contributing includes a test's example.
         shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+    if (cache := BUILD / "execute").exists():
+        shutil.copytree(cache, folder / "_build" / "execute")
     if "index" not in (page.stem for page in pages):
         (folder / "chapters" / "index.md").write_text("# Preview\n", encoding="utf-8")
     files = ["chapters/index.md", *(page.relative_to(ROOT).as_posix() for page in pages)]
@@ -32,25 +36,27 @@ def write_project(pages: Sequence[Path], folder: Path) -> None:
     (folder / "myst.yml").write_text(yaml.safe_dump(configuration), encoding="utf-8")
 
 
-def run_jupyter_book(project: Path, *options: str) -> str:
+def run_jupyter_book(project: Path, *options: str, **variables: str) -> str:
     """Run ``jupyter book build`` and return its warnings, for which it does not fail itself."""
     shutil.rmtree(project / "_build" / "site", ignore_errors=True)
-    problems = []
+    if (ROOT / read_configuration()["site"]["template"]).is_dir():
+        # A theme in a folder needs no look-up of templates or of newer versions.
+        variables |= {"API_URL": "none", "npm_config_registry": "none"}
+    log = []
     with subprocess.Popen(
         [sys.executable, "-m", "jupyter_book", "build", *options],
         cwd=project,
-        # These two stop the look-ups of templates and of newer versions.
-        env=tool_environment(API_URL="none", npm_config_registry="none", FORCE_COLOR="0"),
+        env=tool_environment(FORCE_COLOR="0", **variables),
         stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
         encoding="utf-8",
     ) as process:
-        for line in process.stderr or []:
-            if line.startswith("Executed "):
-                print(line, end="", flush=True)
-            else:
-                problems.append(line)
+        for line in process.stdout or []:
+            if chapter := EXECUTING.search(line):
+                print(f"Executing {Path(chapter[1]).stem}", flush=True)
+            elif not PROGRESS.match(line):
+                log.append(line)
     if process.returncode:
-        raise BuildError(f"Jupyter Book failed:\n{''.join(problems)}")
-    return "".join(dict.fromkeys(filter(PROBLEM.search, problems)))
+        raise BuildError(f"Jupyter Book failed:\n{''.join(log)}")
+    return "".join(dict.fromkeys(filter(PROBLEM.search, log)))

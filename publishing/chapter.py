@@ -2,7 +2,7 @@
 
 import string
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -22,8 +22,6 @@ class Chapter:
 
     name: str
     notebook: nbformat.NotebookNode
-    # Once executed: what the text asks for, by the count of code cells above it and its expression.
-    values: dict[tuple[int, str], Any] = field(default_factory=dict)
 
     @property
     def code_cells(self) -> list[nbformat.NotebookNode]:
@@ -40,6 +38,11 @@ def read_chapter(path: Path) -> Chapter:
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
     return Chapter(path.stem, notebook)
+
+
+def executed_path(content: Path, name: str) -> Path:
+    """Where the plugin leaves a chapter's cells with their outputs, in this ``_build/site``."""
+    return content / "executed" / f"{name}.ipynb"
 
 
 def page_paths(names: Sequence[str] = ()) -> list[Path]:

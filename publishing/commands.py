@@ -2,15 +2,15 @@
 
 import subprocess
 import sys
-import tempfile
 import time
 from pathlib import Path
 
 from publishing import build, website
 from publishing.chapter import page_paths
+from publishing.downloads import write_downloads
 from publishing.notebooks import write_notebooks
 from publishing.pdf import build_pdf
-from publishing.project import NOTEBOOKS, ROOT, SITE, BuildError, tool_environment
+from publishing.project import BUILD, DOWNLOADS, NOTEBOOKS, ROOT, SITE, BuildError, tool_environment
 from publishing.website import browser
 from publishing.website.theme_bundle import compiled_theme
 
@@ -21,22 +21,24 @@ def setup() -> None:
 
 
 def book() -> None:
+    """Build twice, since the site offers a PDF that is made from its own pages."""
     compiled_theme()
     start = time.perf_counter()
-    if problems := build.run_jupyter_book(ROOT, "--html", "--execute"):
-        raise BuildError(f"Jupyter Book found faults:\n{problems}")
+    _build("--site")
+    write_downloads(BUILD / "site", DOWNLOADS)
+    _build("--html", BOOK_DOWNLOADS_WRITTEN="1")
     print(f"Wrote {SITE} in {time.perf_counter() - start:.0f} s. `make serve` shows it.")
 
 
-def notebooks(folder: Path = NOTEBOOKS) -> None:
-    """Build every page, since a notebook's text holds the numbers of other chapters' equations."""
+def notebooks() -> None:
     compiled_theme()
-    with tempfile.TemporaryDirectory() as temporary:
-        project = Path(temporary)
-        build.write_project(page_paths(), project)
-        if problems := build.run_jupyter_book(project, "--site"):
-            raise BuildError(f"Jupyter Book found faults:\n{problems}")
-        write_notebooks(project / "_build" / "site", folder)
+    _build("--site")
+    write_notebooks(BUILD / "site", NOTEBOOKS)
+
+
+def _build(kind: str, **variables: str) -> None:
+    if problems := build.run_jupyter_book(ROOT, kind, "--execute", **variables):
+        raise BuildError(f"Jupyter Book found faults:\n{problems}")
 
 
 def preview(names: list[str], out: Path, pdf: bool, screenshots: bool, **view: bool) -> None:
@@ -44,7 +46,7 @@ def preview(names: list[str], out: Path, pdf: bool, screenshots: bool, **view: b
     paths, out = page_paths(names), out.resolve()
     project, site = out / "preview-source", out / "preview-html"
     build.write_project(paths, project)
-    if problems := build.run_jupyter_book(project, "--site"):
+    if problems := build.run_jupyter_book(project, "--site", "--execute"):
         print(f"{problems}\nA whole-book build fails on any of these that remain.")
     content = project / "_build" / "site"
     website.write_pages(content, site)
@@ -72,6 +74,15 @@ def serve(port: int) -> None:
 
 
 def test(arguments: list[str]) -> None:
+    _pytest("-m", "not slow", *arguments)
+
+
+def test_all(arguments: list[str]) -> None:
+    book()
+    _pytest(*arguments)
+
+
+def _pytest(*arguments: str) -> None:
     # A notebook's cells depend on each other, so each file stays with one worker.
     _run_module("pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile", *arguments)
 

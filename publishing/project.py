@@ -14,9 +14,12 @@ NOTEBOOKS = ROOT / "notebooks"
 BUILD = ROOT / "_build"
 SITE = BUILD / "html"
 VERSION = runpy.run_path(str(ROOT / "pvlib_local" / "_version.py"))["__version__"]
-# In the site's `downloads` folder, beside the notebooks.
+DOWNLOADS = BUILD / "downloads"
+# In that folder, beside the notebooks.
 PDF = "diode-parameters-of-solar-cells.pdf"
 WHEEL = f"pvlib_local-{VERSION}-py3-none-any.whl"
+# The kind of output under which a figure's narrow form travels.
+PHONE_PNG = "application/x-phone-png"
 
 
 class BuildError(Exception):
@@ -42,7 +45,7 @@ def tool_environment(**extra: str) -> dict[str, str]:
         "BOOK_PYTHON": sys.executable,
         "JUPYTER_PREFER_ENV_PATH": "1",
         "PYTHONUTF8": "1",
-        # Chapters and tests run side by side, one a core.
+        # Tests run side by side, one a core.
         "OMP_NUM_THREADS": "1",
         "OPENBLAS_NUM_THREADS": "1",
         **extra,

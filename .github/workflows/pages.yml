@@ -25,7 +25,7 @@ jobs:
           cache: pip
       - id: pages
         uses: actions/configure-pages@v6
-      - run: make book test
+      - run: make test-all
         env:
           BOOK_REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
           BOOK_URL: ${{ steps.pages.outputs.base_url }}

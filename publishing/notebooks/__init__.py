@@ -10,11 +10,9 @@ from pathlib import Path
 import nbformat
 from PIL import Image
 
-from publishing.chapter import KERNEL, MARKED_CELL_TAG, Chapter, read_chapters
-from publishing.execution import execute_chapters
-from publishing.figures import PHONE_PNG
+from publishing.chapter import KERNEL, MARKED_CELL_TAG, Chapter, executed_path
 from publishing.notebooks.text import passages
-from publishing.project import ROOT, WHEEL
+from publishing.project import PHONE_PNG, ROOT, WHEEL
 from publishing.tree import Node, has_cells, read_pages
 
 SANITISER = ROOT / "publishing" / "nbval.cfg"
@@ -24,14 +22,13 @@ INVITATION = "**Your own cell.** In the next cell, set `source` to the path of y
 def write_notebooks(content: Path, folder: Path, site_address: str = "") -> None:
     """Replace the notebooks in ``folder`` by those of the pages in ``content`` that have code."""
     pages = {name: page for name, page in read_pages(content).items() if has_cells(page)}
-    chapters = [chapter for chapter in read_chapters() if chapter.name in pages]
-    execute_chapters(chapters)
     folder.mkdir(parents=True, exist_ok=True)
     for old in folder.glob("*.ipynb"):
         old.unlink()
-    for chapter in chapters:
-        text = nbformat.writes(make_notebook(chapter, pages[chapter.name], site_address))
-        (folder / f"{chapter.name}.ipynb").write_text(text + "\n", encoding="utf-8", newline="\n")
+    for name, page in pages.items():
+        chapter = Chapter(name, nbformat.read(executed_path(content, name), 4))
+        text = nbformat.writes(make_notebook(chapter, page, site_address))
+        (folder / f"{name}.ipynb").write_text(text + "\n", encoding="utf-8", newline="\n")
 
 
 def make_notebook(chapter: Chapter, page: Node, site_address: str = "") -> nbformat.NotebookNode:

@@ -1,15 +1,16 @@
-"""Put an executed chapter's outputs into its tree, as ordinary code, tables and images."""
+"""Lay out the outputs that Jupyter Book has computed, as ordinary code, tables and images."""
 
 import re
 
 import nbformat
 
 from publishing.chapter import MARKED_CELL_TAG, Chapter
-from publishing.execution import TERMINAL_COLOUR, one_line
-from publishing.figures import PHONE_PNG
+from publishing.plugin.outputs import TERMINAL_COLOUR, copy_outputs, expression_value
 from publishing.plugin.tables import inline_nodes, table_node
-from publishing.project import BuildError
+from publishing.project import PHONE_PNG, BuildError
 from publishing.tree import Node, node, replace, walk
+
+NOT_EXECUTED = "This is computed when Jupyter Book is given the option --execute."
 
 
 def fill_in(tree: Node, chapter: Chapter) -> None:
@@ -17,10 +18,11 @@ def fill_in(tree: Node, chapter: Chapter) -> None:
     blocks = [block for block in walk(tree, "block") if block.get("kind") == "notebook-code"]
     if len(blocks) != len(chapter.code_cells):
         raise BuildError(
-            "a code cell inside another directive is never run. Put it between "
-            "{solution-start} and {solution-end}, or {exercise-start} and {exercise-end}."
+            "a code cell inside another directive would be missing from the notebook. Put it "
+            "between {solution-start} and {solution-end}, or {exercise-start} and {exercise-end}."
         )
-    _fill_values(tree, chapter)
+    copy_outputs(blocks, chapter.code_cells)
+    _fill_values(tree)
     _require_alt_text(tree)
     if any(
         re.search(r"^:alt:.*\n +\S", cell.source, re.MULTILINE) for cell in chapter.notebook.cells
@@ -30,7 +32,10 @@ def fill_in(tree: Node, chapter: Chapter) -> None:
     places = {image["url"][1:]: image for image in walk(tree, "image") if image["url"][:1] == "#"}
     for number, (block, cell) in enumerate(zip(blocks, chapter.code_cells, strict=True)):
         replace(block, node("block", children=_cell_nodes(cell, places), data={"cell": number}))
-    if places:
+    if blocks and not any(cell.outputs for cell in chapter.code_cells):  # Without --execute.
+        for place in places.values():
+            replace(place, node("div", node("paragraph", node("emphasis", NOT_EXECUTED))))
+    elif places:
         raise BuildError(f"no cell labelled {', '.join(places)} has a picture or table to show.")
     for figure in walk(tree, "container"):
         # The site shows a widget and not its children. The PDF shows the children alone.
@@ -40,17 +45,15 @@ def fill_in(tree: Node, chapter: Chapter) -> None:
             figure["children"] = [widget, *(child for child in captions if child is not widget)]
 
 
-def _fill_values(tree: Node, chapter: Chapter) -> None:
-    count = 0
-    for item in walk(tree):
-        count += item.get("kind") == "notebook-code"
-        if item["type"] == "inlineExpression":
-            if not chapter.code_cells:
-                raise BuildError(f"{{eval}}`{item['value']}` is on a page that has no code cell.")
-            value = chapter.values[count, one_line(item["value"])]
-            replace(item, node("span", *inline_nodes(value)))
-        elif item["type"] == "anywidget" and "from_python" in item["model"]:
-            item["model"] |= chapter.values[count, item["model"].pop("from_python")]
+def _fill_values(tree: Node) -> None:
+    for widget in list(walk(tree, "anywidget")):
+        for expression in widget.pop("children", []):
+            widget["model"] = expression_value(expression)
+        if widget["model"] is None:
+            replace(widget, node("div"))
+    for expression in walk(tree, "inlineExpression"):
+        value = expression_value(expression)
+        replace(expression, node("span", *inline_nodes("…" if value is None else value)))
 
 
 def _require_alt_text(tree: Node) -> None:

@@ -1,9 +1,10 @@
-// The book's MyST plugin. It hands each page's tree to __main__.py, and gives any theme plain nodes.
-import { execFileSync } from 'node:child_process';
+// The book's MyST plugin. It hands each executed page to __main__.py, and gives any theme plain nodes.
+import { execFile, execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, relative, resolve } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
+import { promisify } from 'node:util';
 import { inRoot, python } from './python.mjs';
 
 function fromTheme(name) {
@@ -11,18 +12,26 @@ function fromTheme(name) {
   return createRequire(inRoot('publishing/theme/package.json'))(name);
 }
 
-function ask(question, input = null) {
-  const options = { cwd: inRoot(''), input: JSON.stringify(input), maxBuffer: Infinity, stdio: ['pipe', 'pipe', 'inherit'] };
-  return JSON.parse(execFileSync(python, ['-m', 'publishing.plugin', question], options));
+const options = { cwd: inRoot(''), maxBuffer: Infinity };
+const ask = (command, input = null) =>
+  JSON.parse(execFileSync(python, ['-m', ...command], { ...options, input: JSON.stringify(input) }));
+
+Object.assign(process.env, ask(['publishing.prepare'], process.cwd()));
+
+// This does not block, since Jupyter Book is meanwhile executing the next chapter.
+async function complete(pages) {
+  const running = promisify(execFile)(python, ['-m', 'publishing.plugin', 'pages'], options);
+  running.child.stdin.end(JSON.stringify(pages));
+  return JSON.parse((await running).stdout);
 }
 
-// Pages arrive together, so one call serves them all and can execute them side by side.
+// Pages that come from the cache arrive together, so one call serves them all.
 let batch;
 async function completed(tree, path) {
-  batch ??= { pages: {}, answer: setTimeout(200).then(() => {
+  batch ??= { pages: {}, answer: setTimeout(500).then(() => {
     const { pages } = batch;
     batch = undefined;
-    return ask('pages', pages);
+    return complete(pages);
   }) };
   batch.pages[path] = tree;
   return (await batch.answer)[path];
@@ -61,7 +70,20 @@ const api = {
   name: 'api',
   doc: "A module's public names, from their docstrings.",
   arg: { type: String, required: true },
-  run: ({ arg }, file, { parseMyst }) => parseMyst((reference ??= ask('api'))[arg]).children,
+  run: ({ arg }, file, { parseMyst }) => parseMyst((reference ??= ask(['publishing.plugin', 'api']))[arg]).children,
 };
 
-export default { name: 'The book', directives: [api], transforms: [completePages, bundleWidgets] };
+// Jupyter Book evaluates the expression, and cells.py moves its value into the widget's model.
+const widget = {
+  name: 'widget',
+  doc: "An anywidget whose model is one of the chapter's dictionaries.",
+  arg: { type: String, required: true },
+  options: { data: { type: String, required: true } },
+  run: ({ arg, options: { data } }, file, { parseMyst }) => {
+    const [directive] = parseMyst(`:::{anywidget} ${arg}\n{}\n:::`).children;
+    const value = `__import__("IPython").display.JSON(${data})`;
+    return [{ ...directive.children[0], children: [{ type: 'inlineExpression', value }] }];
+  },
+};
+
+export default { name: 'The book', directives: [api, widget], transforms: [completePages, bundleWidgets] };

@@ -3,16 +3,11 @@
 import json
 import os
 import shutil
-import subprocess
-import sys
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from urllib.parse import urlparse
 
 from publishing.chapter import chapter_numbers, read_configuration
-from publishing.notebooks import write_notebooks
-from publishing.pdf import build_pdf
-from publishing.project import PDF, ROOT, WHEEL, BuildError
+from publishing.project import BuildError
 from publishing.tree import Node, has_cells, read_pages
 from publishing.website.search import search_records
 from publishing.website.theme_bundle import compiled_theme, run_node
@@ -24,11 +19,11 @@ def write_pages(content: Path, site: Path, *, reload_socket: str = "") -> None:
     shutil.copytree(theme / "public", site / "theme", dirs_exist_ok=True)
     index = {"version": "1", "records": list(search_records(pages))}
     (site / "myst.search.json").write_text(json.dumps(index), encoding="utf-8")
-    repository = os.environ.get("BOOK_REPOSITORY") or read_configuration()["project"].get("github")
+    project = read_configuration()["project"]
+    repository = os.environ.get("BOOK_REPOSITORY") or project.get("github")
     book = {
         "numbers": chapter_numbers(),
-        "downloads": {"The book as a PDF": PDF, "The Python package": WHEEL},
-        "notebooks": [name for name, page in pages.items() if has_cells(page)],
+        "downloads": {each["title"]: Path(each["file"]).name for each in project["downloads"]},
         "links": {name: repository_links(repository, page) for name, page in pages.items()},
         "reloadSocket": reload_socket,
     }
@@ -51,20 +46,3 @@ def repository_links(repository: str | None, page: Node) -> dict[str, str]:
         )
         links["Binder"] = f"https://mybinder.org/v2/gh{address.path}/main?labpath={notebook}"
     return links
-
-
-def write_downloads(content: Path, site: Path) -> None:
-    """Write the notebooks, the PDF and the package's wheel."""
-    (site / "downloads").mkdir(parents=True, exist_ok=True)
-    with ThreadPoolExecutor() as pool:
-        pdf = pool.submit(build_pdf, content, site / "downloads" / PDF)
-        write_notebooks(content, site / "downloads", os.environ.get("BOOK_URL", ""))
-        _write_wheel(site / "downloads")
-        pdf.result()
-
-
-def _write_wheel(folder: Path) -> None:
-    command = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", str(folder)]
-    result = subprocess.run(command, cwd=ROOT, capture_output=True, encoding="utf-8")
-    if result.returncode:
-        raise BuildError(f"The wheel could not be built:\n{result.stderr}")

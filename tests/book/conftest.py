@@ -1,9 +1,11 @@
 import os
 
+import nbformat
 import pytest
 
-from publishing import build, execution
-from publishing.chapter import read_chapter
+from publishing import build
+from publishing.chapter import Chapter, executed_path
+from publishing.notebooks import make_notebook
 from publishing.project import CHAPTERS, SITE
 from publishing.tree import read_pages
 from publishing.website import browser
@@ -33,25 +35,27 @@ def chromium():
 def resolve(tmp_path):
     """Has Jupyter Book and the plugin build a page from text. Returns it with the warnings."""
 
-    def run(text):
+    def run(text, options=("--execute",)):
         project = tmp_path / "project"
         build.write_project([CHAPTERS / "index.md"], project)
         page = project / "chapters" / "index.md"
         page.write_text(f"{FRONT_MATTER}# Sample\n\n{text}\n", encoding="utf-8")
-        warnings = build.run_jupyter_book(project, "--site")
+        warnings = build.run_jupyter_book(project, "--site", *options)
         return read_pages(project / "_build" / "site")["index"], warnings
 
     return run
 
 
 @pytest.fixture
-def make_chapter(tmp_path, monkeypatch):
-    """Makes a chapter from text. Its cache stays out of the checkout."""
-    monkeypatch.setattr(execution, "BUILD", tmp_path / "_build")
+def executed(tmp_path):
+    """Reads the cells and outputs of the page that `resolve` has built."""
+    return lambda: nbformat.read(executed_path(tmp_path / "project/_build/site", "index"), 4)
 
+
+@pytest.fixture
+def notebook_of(resolve, executed):
     def make(text):
-        path = tmp_path / "sample.md"
-        path.write_text(f"{FRONT_MATTER}(ch-sample)=\n# Sample\n\n{text}\n", encoding="utf-8")
-        return read_chapter(path)
+        page, _ = resolve(text)
+        return make_notebook(Chapter("index", executed()), page)
 
     return make

@@ -2,18 +2,19 @@
 
 import base64
 import io
+import time
 
 import psutil
 import pytest
 from PIL import Image
 
-from publishing import execution
+from publishing import build, prepare
 from publishing.chapter import chapter_numbers, page_names
-from publishing.execution import execute_chapters
-from publishing.figures import PHONE_PNG
 from publishing.notebooks.text import CODE_CELL, markdown
-from publishing.project import ROOT, BuildError
-from publishing.tree import plain_text, walk
+from publishing.project import PHONE_PNG, ROOT, BuildError
+from publishing.tree import plain_text, read_pages, walk
+
+pytestmark = pytest.mark.slow
 
 CELL = "```{{code-cell}} ipython3\n{}\n```\n"
 PLOT = "import matplotlib.pyplot as plt\nplt.plot([1, 2])\nplt.show()"
@@ -23,23 +24,36 @@ PLOT = "import matplotlib.pyplot as plt\nplt.plot([1, 2])\nplt.show()"
     ("text", "complaint"),
     [
         (CELL.format("1 / 0"), "ZeroDivisionError"),
-        (CELL.format("pass") + "\nIt is {eval}`missing`.", "NameError"),
-        (CELL.format("import os\nprint(os.getcwd())"), "a path of this computer"),
+        (CELL.format("import pvlib_local\nprint(pvlib_local.__file__)"), "a path of this computer"),
     ],
 )
-def test_a_failing_cell_stops_the_build_and_leaves_no_process(make_chapter, text, complaint):
-    before = set(psutil.Process().children(recursive=True))
+def test_a_failing_cell_stops_the_build_and_leaves_no_server(resolve, tmp_path, text, complaint):
+    def servers():
+        commands = (each.info["cmdline"] or [] for each in psutil.process_iter(["cmdline"]))
+        return [command for command in commands if str(tmp_path / "project") in command]
+
     with pytest.raises(BuildError, match=complaint):
-        execute_chapters([make_chapter(text)])
-    assert set(psutil.Process().children(recursive=True)) <= before
+        resolve(text)
+    deadline = time.monotonic() + 60
+    while servers() and time.monotonic() < deadline:
+        time.sleep(0.1)
+    assert not servers()
 
 
-def test_broken_references_citations_terms_and_formulas_are_reported(resolve):
+def test_broken_references_citations_terms_formulas_and_numbers_are_reported(resolve):
     _, warnings = resolve(
         "[](#no-label), [words](#no-target), {cite:p}`nobody`, {term}`no term`, $\\nomacro$."
-        "\n\n:::{note}\n:no-option: 1\nWords.\n:::"
+        "\n\n:::{note}\n:no-option: 1\nWords.\n:::\n\nIt is {eval}`missing`."
     )
-    for fault in ("no-label", "no-target", "nobody", "no term", "nomacro", "no-option"):
+    for fault in (
+        "no-label",
+        "no-target",
+        "nobody",
+        "no term",
+        "nomacro",
+        "no-option",
+        "exception",
+    ):
         assert fault in warnings
 
 
@@ -49,8 +63,7 @@ def test_broken_references_citations_terms_and_formulas_are_reported(resolve):
         (":::{figure} picture.png\nA caption.\n:::", "no `:alt:` text"),
         (":::{figure} #cell-absent\n:alt: Words.\n:::", "no cell labelled cell-absent"),
         (":::{figure} picture.png\n:alt: One\n  two.\n:::", "on one line"),
-        ("````{note}\n" + CELL.format("print(1)") + "````", "never run"),
-        ("It is {eval}`1 + 1`, on a page without cells.", "no code cell"),
+        ("````{note}\n" + CELL.format("print(1)") + "````", "missing from the notebook"),
         (CELL.format(PLOT), "needs a `:label:`"),
     ],
 )
@@ -86,11 +99,17 @@ def test_outputs_and_numbers_reach_the_page_and_its_download(resolve):
     ]
 
 
-def test_panels_side_by_side_are_stacked_for_a_phone(make_chapter):
+def test_without_execute_a_page_says_how_to_get_its_outputs(resolve):
+    figure = "\n:::{figure} #cell-line\n:alt: A line.\n\nSlope {eval}`1`.\n:::"
+    page, warnings = resolve(CELL.format(f":label: cell-line\n\n{PLOT}") + figure, options=())
+    assert warnings == ""
+    assert "--execute" in plain_text(page["mdast"])
+
+
+def test_panels_side_by_side_are_stacked_for_a_phone(resolve, executed):
     code = "import matplotlib.pyplot as plt\nplt.subplots(1, 2, figsize=(7, 3))\nplt.show()"
-    chapter = make_chapter(CELL.format(code))
-    execute_chapters([chapter])
-    data = chapter.code_cells[0].outputs[0].data
+    resolve(CELL.format(f":label: cell-two\n\n{code}") + "\n:::{figure} #cell-two\n:alt: Two.\n:::")
+    data = executed().cells[1].outputs[0].data
     wide, narrow = (
         Image.open(io.BytesIO(base64.b64decode(data[kind]))) for kind in ("image/png", PHONE_PNG)
     )
@@ -104,17 +123,35 @@ def test_only_chapters_are_numbered():
     assert not {"index", "notation", "api-io", "contributing"} & set(numbers)
 
 
-def test_the_cache_is_used_until_an_input_changes(make_chapter, tmp_path, monkeypatch, capsys):
-    assert {ROOT / "pvlib_local", ROOT / "data"} <= set(execution.INPUTS)
-    data = tmp_path / "data" / "deep" / "value.csv"
+def test_the_cache_is_used_until_an_input_changes(resolve, tmp_path, capsys):
+    assert {ROOT / "pvlib_local", ROOT / "data"} <= set(prepare.INPUTS)
+    project, data = tmp_path / "project", tmp_path / "data" / "deep" / "value.csv"
     data.parent.mkdir(parents=True)
-    monkeypatch.setattr(execution, "INPUTS", (tmp_path / "data",))
-    text = CELL.format(f"value = open({str(data)!r}).read()") + "\n{eval}`value`"
-    seen = []
+    data.write_text("first")
+    resolve(CELL.format(f"print(open({str(data)!r}).read())"))
+    assert "Executing" in capsys.readouterr().out
+
+    def shown():
+        build.run_jupyter_book(project, "--site", "--execute")
+        text = plain_text(read_pages(project / "_build" / "site")["index"]["mdast"])
+        return text.rpartition(")")[2], "Executing" in capsys.readouterr().out
+
+    data.write_text("second")
+    assert shown() == ("first", False)
+    # The plugin must notice a cache that was filled under other inputs.
+    (stamp,) = (project / "_build" / "execute").glob("inputs-*")
+    stamp.rename(stamp.with_name("inputs-other"))
+    assert shown() == ("second", True)
+
+
+def test_a_change_deep_in_an_input_empties_the_cache(tmp_path, monkeypatch):
+    data, output = tmp_path / "data" / "deep" / "value.csv", tmp_path / "_build/execute/output"
+    data.parent.mkdir(parents=True)
+    monkeypatch.setattr(prepare, "INPUTS", (tmp_path / "data",))
+    kept = []
     for value in ("1", "1", "2"):
         data.write_text(value)
-        chapter = make_chapter(text)
-        execute_chapters([chapter])
-        executed = "Executed" in capsys.readouterr().err
-        seen.append((chapter.values[1, "value"], executed))
-    assert seen == [("1", True), ("1", False), ("2", True)]
+        prepare.drop_stale_outputs(tmp_path)
+        kept.append(output.exists())
+        output.touch()
+    assert kept == [False, True, False]

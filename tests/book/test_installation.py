@@ -78,6 +78,7 @@ def bare_environment(folder, *others):
     return Path(paths["scripts"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make_wheel", [built_wheel, wheel_from_git])
 def test_installed_package_fits_a_file_and_loads_its_data(make_wheel, tmp_path):
     scripts = bare_environment(tmp_path / "environment")
@@ -97,6 +98,7 @@ def test_installed_package_fits_a_file_and_loads_its_data(make_wheel, tmp_path):
     assert temperature == 303
 
 
+@pytest.mark.slow
 def test_a_download_runs_with_only_jupyter_and_the_sites_wheel(site, tmp_path):
     scripts = bare_environment(tmp_path / "environment", "ipykernel", "nbclient")
     python = shutil.which("python", path=scripts)

@@ -11,10 +11,7 @@ import nbformat
 import pytest
 import yaml
 
-from publishing import commands
 from publishing.chapter import page_names, page_paths, read_chapters
-from publishing.execution import execute_chapters
-from publishing.notebooks import make_notebook
 from publishing.project import CHAPTERS, NOTEBOOKS, ROOT, tool_environment
 
 CELL = "```{{code-cell}} ipython3\n{}\n```"
@@ -25,10 +22,10 @@ def front_matter(path):
     return yaml.safe_load(path.read_text(encoding="utf-8").split("---\n")[1])
 
 
-def transcript(notebook):
-    """Everything in a notebook but its pictures, which depend on the computer's fonts."""
+def transcript(cells):
+    """Everything in these cells but their pictures, which depend on the computer's fonts."""
     lines = []
-    for cell in notebook.cells:
+    for cell in cells:
         lines += [f"[{cell.cell_type}] {sorted(cell.metadata.items())}", *cell.source.splitlines()]
         for output in cell.get("outputs", []):
             data = output.get("data", {"text/plain": output.get("text", "")})
@@ -38,50 +35,38 @@ def transcript(notebook):
     return lines
 
 
-@pytest.fixture(scope="module")
-def fresh(tmp_path_factory):
-    """A folder with the notebooks as the chapters give them now."""
-    folder = tmp_path_factory.mktemp("notebooks")
-    commands.notebooks(folder)
-    return folder
-
-
-@pytest.fixture
-def notebook_of(make_chapter, resolve):
-    def make(text):
-        chapter = make_chapter(text)
-        execute_chapters([chapter])
-        return make_notebook(chapter, resolve(text)[0])
-
-    return make
-
-
+@pytest.mark.slow
 @pytest.mark.parametrize("name", WITH_CODE)
-def test_notebook_has_its_chapters_text_numbers_and_outputs(fresh, name):
+def test_notebook_has_its_chapters_text_numbers_and_outputs(site, name):
     """nbval runs code cells alone, so this is what holds the numbers in the prose."""
-    stored, current = (
-        transcript(nbformat.read(folder / f"{name}.ipynb", 4)) for folder in (NOTEBOOKS, fresh)
+    stored, current = (  # The first cell holds the site's address.
+        transcript(nbformat.read(folder / f"{name}.ipynb", 4).cells[1:])
+        for folder in (NOTEBOOKS, site / "downloads")
     )
     difference = list(difflib.unified_diff(stored, current, "notebook", "chapter", lineterm=""))
     assert not difference, "\n".join(["If this is meant, run `make notebooks`.", *difference[:40]])
 
 
 @pytest.mark.parametrize("name", WITH_CODE)
-def test_notebook_has_the_chapters_code_and_no_myst_markup(fresh, name):
-    notebook = nbformat.read(fresh / f"{name}.ipynb", 4)
+def test_notebook_has_the_chapters_code_and_no_myst_markup(name):
+    notebook = nbformat.read(NOTEBOOKS / f"{name}.ipynb", 4)
     nbformat.validate(notebook)
     assert "%pip install" in notebook.cells[0].source
     code = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
-    assert code == [cell.source for cell in read_chapters([name])[0].code_cells]
+    assert code == [cell.source for cell in read_chapters([name])[0].code_cells], (
+        "Run `make notebooks`."
+    )
     text = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
     clutter = r"\{[\w:]+\}`|```\{|:::|\]\(#|^\(.*\)=$|^:\w+:|\b(?:eq|fig|tab|ex|sec|ch)-\w+-\w"
     assert re.findall(clutter, text, flags=re.MULTILINE) == []
 
 
 @pytest.mark.parametrize("name", WITH_CODE)
-def test_a_chapter_is_executed_by_the_plugin_alone(name):
-    fix = "Add `execute: {skip: true}` to its front matter, or `--execute` runs it twice."
-    assert front_matter(CHAPTERS / f"{name}.md").get("execute") == {"skip": True}, fix
+def test_jupyter_book_executes_a_chapter_and_offers_its_notebook(name):
+    settings = front_matter(CHAPTERS / f"{name}.md")
+    assert "execute" not in settings
+    if name != "index":
+        assert [each["file"] for each in settings["downloads"]] == [f"../notebooks/{name}.ipynb"]
 
 
 def test_every_page_is_listed_and_every_notebook_has_a_page():
@@ -104,12 +89,14 @@ def test_a_chapter_saved_from_jupyterlab_keeps_its_front_matter(tmp_path):
     assert front_matter(copy) == before
 
 
+@pytest.mark.slow
 def test_what_is_compared_holds_the_outputs_and_the_numbers_in_prose(notebook_of):
     notebook = notebook_of(CELL.format("n = 1.5\nprint(2 + 5)") + "\n\nSo n is {eval}`n`.")
-    assert transcript(notebook)[-3:] == ["7", "[markdown] []", "So n is 1.5."]
+    assert transcript(notebook.cells)[-3:] == ["7", "[markdown] []", "So n is 1.5."]
 
 
-def test_notebooks_are_the_same_byte_for_byte_each_time(notebook_of, tmp_path):
+@pytest.mark.slow
+def test_notebooks_are_the_same_byte_for_byte_each_time(notebook_of):
     code = (
         ":label: cell-sample\n"
         "import matplotlib.pyplot as plt, pandas as pd\n"
@@ -118,11 +105,11 @@ def test_notebooks_are_the_same_byte_for_byte_each_time(notebook_of, tmp_path):
     )
     text = CELL.format(code) + "\n\n:::{figure} #cell-sample\n:alt: A line.\n:::"
     first = nbformat.writes(notebook_of(text))
-    shutil.rmtree(tmp_path / "_build")
     assert nbformat.writes(notebook_of(text)) == first
     assert "image/png" in first
 
 
+@pytest.mark.slow
 def test_nbval_fails_when_a_constant_of_the_package_changes(notebook_of, tmp_path):
     code = "from pvlib_local.circuit import thermal_voltage\nprint(f'{thermal_voltage(300):.5f}')"
     # nbval runs a notebook in its own folder, so a copy of the package there is found first.

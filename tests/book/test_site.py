@@ -16,9 +16,11 @@ from publishing.chapter import chapter_numbers, page_names, read_chapters
 from publishing.project import CHAPTERS, PDF, WHEEL
 from publishing.website.browser import DESKTOP, PHONE, page_address, serve
 
+pytestmark = pytest.mark.slow
+
 PREFIX = "/some/sub-path"
 WITH_CODE = [chapter.name for chapter in read_chapters() if chapter.code_cells]
-WITH_WIDGETS = [n for n in WITH_CODE if "{anywidget}" in (CHAPTERS / f"{n}.md").read_text("utf-8")]
+WITH_WIDGETS = [n for n in WITH_CODE if "{widget}" in (CHAPTERS / f"{n}.md").read_text("utf-8")]
 PAPERS_TABLES = {
     "Mialhe comparison of A": "mialhe/#sec-mialhe-comparison",
     "Hruska Table T1": "hruska/#sec-hruska-table-t1",
@@ -275,6 +277,15 @@ def test_a_chapter_offers_its_notebook(site, name):
     html = (site / name / "index.html").read_text("utf-8")
     assert BeautifulSoup(html, "html.parser").select_one(f'a[href$="downloads/{name}.ipynb"]')
     nbformat.validate(nbformat.read(site / "downloads" / f"{name}.ipynb", 4))
+
+
+def test_any_theme_is_given_the_downloads(site):
+    content = site.parent / "site"
+    (project,) = json.loads((content / "config.json").read_bytes())["projects"]
+    chapter = json.loads((site / "mialhe.json").read_bytes())["frontmatter"]
+    offered = [*project["downloads"], *chapter["downloads"]]
+    assert [each["filename"] for each in offered] == [PDF, WHEEL, "mialhe.ipynb"]
+    assert all((content / "public" / each["url"].lstrip("/")).is_file() for each in offered)
 
 
 def test_the_pdf_has_a_bookmark_for_every_page(site):

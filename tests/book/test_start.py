@@ -1,4 +1,4 @@
-"""``jupyter book start`` serves the whole book."""
+"""``jupyter book start --execute`` serves the whole book."""
 
 import re
 import subprocess
@@ -8,17 +8,21 @@ from urllib.request import urlopen
 import psutil
 import pytest
 
-from publishing.chapter import page_names
-from publishing.project import PDF, ROOT, WHEEL, tool_environment
+from publishing import build
+from publishing.chapter import page_names, page_paths
+from publishing.project import PDF, WHEEL, tool_environment
 from publishing.website.browser import page_address
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture
-def started(site):
+def started(site, tmp_path):
     """The server's address. The site has been built, so no chapter has to be executed."""
+    build.write_project(page_paths(), tmp_path)
     server = psutil.Popen(
-        [sys.executable, "-m", "jupyter_book", "start"],
-        cwd=ROOT,
+        [sys.executable, "-m", "jupyter_book", "start", "--execute"],
+        cwd=tmp_path,
         env=tool_environment(API_URL="none", npm_config_registry="none", FORCE_COLOR="0"),
         stdout=subprocess.PIPE,
         encoding="utf-8",

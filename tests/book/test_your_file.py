@@ -5,11 +5,11 @@ import ast
 import nbformat
 import numpy as np
 import pytest
+from nbclient import NotebookClient
 
 from publishing.chapter import MARKED_CELL_TAG
-from publishing.execution import run_notebook
 from publishing.plugin.tables import table_node
-from publishing.project import NOTEBOOKS
+from publishing.project import NOTEBOOKS, tool_environment
 from pvlib_local import read_curves
 from pvlib_local.circuit import Cell, thermal_voltage
 from pvlib_local.datasets import measured_path, synthetic_curve
@@ -61,6 +61,7 @@ def printed(cells):
     return list(filter(None, texts))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("paper", [*PAPERS, "your-own-cell"])
 def test_notebook_runs_on_another_cell(paper, tmp_path):
     notebook = nbformat.read(NOTEBOOKS / f"{paper}.ipynb", 4)
@@ -75,7 +76,7 @@ def test_notebook_runs_on_another_cell(paper, tmp_path):
     source = another_source(measured_path(statement.value.args[0].value), tmp_path)
     line = ast.get_source_segment(cells[at].source, statement)
     cells[at].source = cells[at].source.replace(line, f"source = {source.name!r}", 1)
-    run_notebook(notebook, tmp_path)
+    NotebookClient(notebook, coalesce_streams=True).execute(cwd=tmp_path, env=tool_environment())
 
     assert printed(cells[:at]) == before
     assert printed(cells[at:]) != after

@@ -19,7 +19,7 @@ const HEADER_HEIGHT = 60;
 
 function Heading({ book, page, base, isFront }) {
   const number = book.numbers[page.slug];
-  const notebook = book.notebooks.includes(page.slug) && !isFront ? { Notebook: `${page.slug}.ipynb` } : {};
+  const notebook = Object.fromEntries((page.frontmatter.downloads ?? []).map((file) => [file.title, file.filename]));
   return (
     <header className="chapter-heading">
       {number && <p className="chapter-number">{isNaN(number) ? 'Appendix' : 'Chapter'} {number}</p>}

@@ -44,7 +44,10 @@ const [project] = config.projects;
 for (const key of ['bibliography', 'plugins', 'toc']) delete project[key];
 for (const entry of project.pages) delete entry.short_title;
 
-if (existsSync(join(content, 'public'))) cpSync(join(content, 'public'), join(site, 'assets'), { recursive: true });
+if (existsSync(join(content, 'public'))) {
+  const filter = (file) => !/\.(pdf|whl|ipynb)$/.test(file); // These have plain names in downloads/.
+  cpSync(join(content, 'public'), join(site, 'assets'), { recursive: true, filter });
+}
 
 for (const slug of [project.index, ...project.pages.map((page) => page.slug).filter(Boolean)]) {
   const page = read(`content/${slug}.json`);

@@ -8,7 +8,8 @@ from typing import Any
 from matplotlib.ticker import NullLocator
 from PIL import Image, ImageOps
 
-PHONE_PNG = "application/x-phone-png"
+from publishing.project import PHONE_PNG
+
 DPI = 160
 STACKED_INCHES = 4.0
 SINGLE_INCHES = 4.6
@@ -16,6 +17,7 @@ SINGLE_INCHES = 4.6
 
 def load_ipython_extension(shell: Any) -> None:
     gc.set_threshold(200_000)  # Imports and drawing make many objects that all stay alive.
+    shell.config.InlineBackend.figure_formats = set()  # Or each figure is drawn once more.
     formatter = shell.display_formatter.mimebundle_formatter
     formatter.for_type_by_name("matplotlib.figure", "Figure", _pictures)
 

@@ -1,0 +1,1 @@
+"""Settings for the Jupyter server and the kernels that Jupyter Book starts."""
