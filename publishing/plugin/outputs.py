@@ -35,7 +35,7 @@ def copy_outputs(blocks: Sequence[Node], cells: Sequence[nbformat.NotebookNode])
 
 
 def expression_value(expression: Node) -> Any:
-    """An ``{eval}``'s text, or a widget's data. None if it was not run, or Jupyter Book saw it fail."""
+    """An ``{eval}``'s text, or a widget's data. None if it was not run, or if it failed."""
     if not (result := expression.get("result")):
         return None
     if "application/json" in result["data"]:
