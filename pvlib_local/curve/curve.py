@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 from .._arrays import FloatArray
 from ..circuit import KeyPoints
 from ..errors import InputError, Notice
-from .clipping import clipped_points
-from .glitches import without_contact
+from .glitches import clipped_points, without_contact
 from .key_points import measured_key_points
 from .orientation import orient
 

@@ -11,15 +11,18 @@ from ..errors import InputError, Notice
 from .options import ReadOptions
 from .step1_rows.dialect import Row
 from .step1_rows.sheets import open_sheets
-from .step2_tables.panels import panels
-from .step2_tables.tables import Table, find_tables
-from .step3_sweeps.too_long import refuse_one_long_sweep
-from .step4_conditions.conditions import bare_temperatures
-from .step4_conditions.keys import KEYWORDS, condition_named
-from .step4_conditions.metadata import Fact, facts_in
-from .step5_curves.checks import against_summary, is_turned, require_forward_bias
+from .step2_tables.tables import Table, find_tables, panels
+from .step3_sweeps.sweeps import refuse_one_long_sweep
+from .step4_conditions.conditions import KEYWORDS, bare_temperatures, condition_named
+from .step4_conditions.facts import Fact, facts_in
+from .step5_curves.checks import (
+    Draft,
+    against_summary,
+    is_turned,
+    light_or_dark,
+    require_forward_bias,
+)
 from .step5_curves.curves import Failure, Setting, read_table
-from .step5_curves.illumination import Draft, light_or_dark
 from .step5_curves.jsc_voc import has_voc_column, holds_pairs, read_pairs
 
 _TITLE_KEYS = {"pixel", "device", "sample", "cell", "name", "id", "curve", "scan", "direction"}

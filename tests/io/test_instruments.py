@@ -6,7 +6,7 @@ import pytest
 
 from pvlib_local import InputError, read_curves
 from pvlib_local.io import limits
-from pvlib_local.io.step2_tables.numeric_blocks import Block
+from pvlib_local.io.step2_tables.blocks import Block
 
 PLAIN = "V (V),I (A)\n"
 EXTRA_COLUMNS = {

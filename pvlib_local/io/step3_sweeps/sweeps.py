@@ -1,5 +1,6 @@
 """From a table's columns to its single sweeps, each with a name and a pixel."""
 
+import random
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,8 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._arrays import FloatArray
-from ...errors import Notice
-from ..step2_tables.tables import Table
+from ...errors import InputError, Notice
+from .. import limits
+from ..options import ReadOptions
+from ..step1_rows.sheets import Sheet
+from ..step2_tables.tables import Table, find_tables
 from ..vocabulary.labels import (
     FORWARD,
     MEAN,
@@ -17,11 +21,11 @@ from ..vocabulary.labels import (
     stated_direction,
     stated_light,
 )
-from .long_tables import row_groups
-from .pairs import Pair
-from .splitting import Rows, mirrored_columns, split_sweeps, without_padding
+from .columns import Pair, choose_columns
+from .splitting import Rows, mirrored_columns, row_groups, split_sweeps, without_padding
 
 _D_OR_L = re.compile(r"(?<![a-z])[dl](?![a-z])", re.IGNORECASE)
+_AT_EACH_END, _BETWEEN = 300, 3000  # lines
 
 
 @dataclass
@@ -125,3 +129,32 @@ def _join_as_loop(first: Sweep, second: Sweep) -> None:
         first.direction, second.direction = (
             ("forward", "reverse") if rising else ("reverse", "forward")
         )
+
+
+def refuse_one_long_sweep(sheet: Sheet, options: ReadOptions) -> None:
+    """Refuse a text that is a single sweep past the limit. Any other is counted once parsed."""
+    if len(sheet.lines) <= max(limits.MOST_POINTS, 2 * _AT_EACH_END + _BETWEEN):
+        return
+    lines = list(filter(str.strip, sheet.lines))
+    middle = range(_AT_EACH_END, len(lines) - _AT_EACH_END)
+    if len(middle) < _BETWEEN:
+        return
+    # At even intervals, many short sweeps could look like one long one.
+    places = sorted(random.Random(0).sample(middle, _BETWEEN))
+    sample = lines[: middle.start] + [lines[place] for place in places] + lines[middle.stop :]
+    try:
+        tables, _ = find_tables(Sheet(sheet.name, map(sheet.dialect.split, sample), sheet.dialect))
+        if len(tables) != 1 or len(tables[0].values) < _BETWEEN + _AT_EACH_END:
+            return
+        (table,) = tables
+        pairs = choose_columns(table, options)
+    except InputError:
+        return
+    if len(pairs) != 1:
+        return
+    voltage, current = table.values[:, [pairs[0].voltage, pairs[0].current]].T
+    rising = voltage * np.sign(voltage[-1] - voltage[0])
+    one_way = np.max(np.maximum.accumulate(rising) - rising) < 0.01 * np.ptp(rising)
+    if one_way and np.isfinite(current).all() and len(row_groups(table, pairs)) == 1:
+        count = len(lines) - len(sample) + len(voltage)
+        limits.require_at_most(count, limits.MOST_POINTS, "The curve has {} points")

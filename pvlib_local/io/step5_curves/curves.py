@@ -14,13 +14,17 @@ from ..step2_tables.tables import Table
 from ..step3_sweeps.columns import choose_columns
 from ..step3_sweeps.splitting import is_held, is_mixture, restore_sign
 from ..step3_sweeps.sweeps import Sweep, find_sweeps, without_direction
-from ..step4_conditions.conditions import Context, bare_temperatures, column_facts
-from ..step4_conditions.keys import condition_named, light_in
-from ..step4_conditions.metadata import Fact, facts_beside
-from ..step4_conditions.names import facts_in_name
+from ..step4_conditions.conditions import (
+    Context,
+    bare_temperatures,
+    column_facts,
+    condition_named,
+    light_in,
+)
+from ..step4_conditions.facts import Fact, facts_beside, facts_in_name
 from ..vocabulary.labels import Direction, split_words, stated_direction, stated_light
 from ..vocabulary.units import plain
-from .illumination import Draft
+from .checks import Draft
 from .scaling import in_package_units
 
 DARKEST_LIGHT = 5.0  # W/m²; a monitor may read this much in the dark

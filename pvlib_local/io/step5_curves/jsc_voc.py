@@ -11,12 +11,10 @@ from ...curve import JscVocTable
 from ...errors import InputError, Notice
 from ..options import ReadOptions, option
 from ..step2_tables.tables import Table
-from ..step3_sweeps.columns import choose_columns
-from ..step3_sweeps.pairs import Pair
+from ..step3_sweeps.columns import Pair, choose_columns
 from ..step3_sweeps.shapes import correlated, finite, is_counter
-from ..step4_conditions.conditions import Context, column_facts
-from ..step4_conditions.keys import condition_named
-from ..step4_conditions.metadata import Fact, facts_beside
+from ..step4_conditions.conditions import Context, column_facts, condition_named
+from ..step4_conditions.facts import Fact, facts_beside
 from ..vocabulary.labels import CORRECTED, MONITOR
 from ..vocabulary.units import SUN, Unit
 from .curves import DARKEST_LIGHT, Setting

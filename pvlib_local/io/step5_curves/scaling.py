@@ -9,7 +9,7 @@ from ..._arrays import FloatArray
 from ...errors import InputError, Notice
 from ..options import ReadOptions, given_units, option
 from ..step2_tables.tables import Table
-from ..step3_sweeps.pairs import Pair
+from ..step3_sweeps.columns import Pair
 from ..step3_sweeps.sweeps import Sweep
 from ..step4_conditions.conditions import Context
 from ..vocabulary.labels import Label

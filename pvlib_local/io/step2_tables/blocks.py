@@ -1,6 +1,7 @@
-"""Cutting a sheet into runs of numeric rows and the text between them."""
+"""Cutting a sheet into runs of numeric rows, damaged points included, and the text between them."""
 
 import math
+import re
 from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -9,13 +10,16 @@ import numpy as np
 
 from ..._arrays import FloatArray
 from .. import limits
-from ..step1_rows.dialect import WITH_UNIT, Dialect, Row
+from ..step1_rows.dialect import NUMBER, WITH_UNIT, Dialect, Row
 from ..step1_rows.sheets import Sheet
-from .damaged_points import as_damaged_point
+from ..vocabulary.labels import parse_label
+from ..vocabulary.units import parse_unit
 
 # Metadata and labels are looked for in this many rows of a block, or on each side of a text.
 ROWS_KEPT = 500
 _OVERFLOW = 9e37  # SCPI instruments write 9.9e37 for a reading out of range
+_ERROR = re.compile(r"\W*(err(or)?|fail(ed|ure)?|invalid|bad|timeout)\b.{0,6}", re.IGNORECASE)
+_GARBLED = re.compile(rf"([^\d:=]{{0,7}}?)(?=[-+]?\d*[.,]\d){NUMBER}([^\s:=]{{0,4}})")
 
 
 @dataclass
@@ -143,3 +147,48 @@ def _continues(before: list[int], kinds: list[int]) -> bool:
     if sum(changes) == 1 and (kinds[0] == _NUMBER or lasting >= 2):
         return True
     return 2 * sum(changes) < before.count(_NUMBER)
+
+
+def as_damaged_point(row: Row, sound: Row, dialect: Dialect) -> Row | None:
+    """Return a row with its unreadable cells emptied, if it is a point like the sound one."""
+    if dialect.separator == " " and len(row) < len(sound):
+        row = " ".join(row).split()
+    if len(row) > len(sound):
+        return None
+    cells = [cell.strip() for cell in row]
+    numeric = [column for column, cell in enumerate(sound) if dialect.is_value(cell)]
+    for column, cell in enumerate(cells):
+        if column not in numeric and _outline(cell) != _outline(sound[column]):
+            return None
+    places = [column for column in numeric if column < len(cells) and cells[column]]
+    numbers = [column for column in places if dialect.is_value(cells[column])]
+    faulty = [column for column in places if _is_faulty(cells[column], bool(numbers), dialect)]
+    words = [column for column in places if column not in numbers + faulty]
+    if (not numbers and len(faulty) < len(numeric)) or places[0] > numeric[1]:
+        return None
+    # A word before the numbers is a key, and so is one that names a quantity.
+    if words and (len(words) > 1 or words[0] == numeric[0] or _is_key(cells[words[0]])):
+        return None
+    if len(cells) == 1 and cells[0].isdigit() and int(cells[0]):  # the number of points
+        return None
+    return ["" if column in faulty + words else cell for column, cell in enumerate(cells)]
+
+
+def _outline(cell: str) -> str:
+    """Return a text without its digits, so that all time stamps look alike."""
+    return re.sub(r"\d+", "0", cell.strip().casefold())
+
+
+def _is_faulty(cell: str, beside_a_number: bool, dialect: Dialect) -> bool:
+    if dialect.is_value(cell):
+        return False
+    if dialect.number(cell) is not None:  # marked as missing, though dashes may be a ruled line
+        return beside_a_number or bool(cell.strip("-*"))
+    if garbled := _GARBLED.fullmatch(cell):
+        before, after = garbled.groups()
+        return not parse_unit(after) and (not before or (beside_a_number and not _is_key(before)))
+    return bool(_ERROR.fullmatch(cell))
+
+
+def _is_key(text: str) -> bool:
+    return bool(parse_label(text).quantity or parse_unit(text))
