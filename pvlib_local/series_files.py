@@ -15,7 +15,7 @@ from .fitting.series import SeriesResult, analyse_series, split_series
 from .fitting.series.analysis import Range
 from .fitting.series.result import series_error_record
 from .io import read_measurements
-from .io.step4_conditions.names import facts_in_name
+from .io.step4_conditions.facts import facts_in_name
 
 
 @dataclass(frozen=True)
