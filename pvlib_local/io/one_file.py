@@ -24,8 +24,8 @@ from .step5_curves.checks import (
 )
 from .step5_curves.curves import Failure, Setting, read_table
 from .step5_curves.jsc_voc import has_voc_column, holds_pairs, read_pairs
+from .vocabulary import WORDS
 
-_TITLE_KEYS = {"pixel", "device", "sample", "cell", "name", "id", "curve", "scan", "direction"}
 _MOST_NAMED = 5
 
 
@@ -164,7 +164,7 @@ def _titles(tables: list[list[Fact]]) -> list[str]:
         parts = [
             f"{fact.key.text} {fact.values[-1]}".strip("#%*-=[] ")
             for fact in facts
-            if fact.values and fact.key.words <= _TITLE_KEYS
+            if fact.values and fact.key.words <= WORDS["title_key"]
         ]
         titles.append(" ".join(filter(None, parts))[-60:])
     if len(set(titles)) == len(titles) and all(titles):

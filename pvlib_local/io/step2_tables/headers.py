@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass, replace
 
 from ..step1_rows.dialect import Dialect, Row
+from ..vocabulary import WORDS
 from ..vocabulary.labels import Label, parse_label, split_words
 from ..vocabulary.units import AMPERE, parse_unit
 
@@ -223,7 +224,7 @@ def _is_units(row: Row) -> bool:
 
 
 def _is_titled_units(row: Row) -> bool:
-    titled = {"unit", "units"} & set(split_words(row[0]))
+    titled = WORDS["unit"] & set(split_words(row[0]))
     return bool(titled) and len(row) > 2 and _is_units(row)
 
 

@@ -11,6 +11,7 @@ from ...curve.curve import FEWEST_VOLTAGES
 from ...errors import InputError
 from ..step1_rows.dialect import WITH_UNIT, Dialect, Row
 from ..step1_rows.sheets import Sheet
+from ..vocabulary import WORDS
 from ..vocabulary.labels import Label, parse_label
 from ..vocabulary.units import Unit, parse_unit
 from .blocks import ROWS_KEPT, Block, find_blocks
@@ -247,7 +248,7 @@ def _apply_units_in_cells(
         return
     first = next(iter(cells.values()))
     inside = bool(WITH_UNIT.fullmatch(first))
-    titled_otherwise = labels[column].text and not labels[column].words & {"unit", "units"}
+    titled_otherwise = labels[column].text and not labels[column].words & WORDS["unit"]
     if not inside and (column == 0 or titled_otherwise or not _electrical(first)):
         return
     target = column if inside else column - 1

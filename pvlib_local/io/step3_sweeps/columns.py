@@ -9,23 +9,8 @@ from ..._arrays import FloatArray
 from ...errors import InputError, Notice
 from ..options import ReadOptions, option
 from ..step2_tables.tables import Table
-from ..vocabulary.labels import (
-    ABSOLUTE,
-    CORRECTED,
-    DARK,
-    FORWARD,
-    GATE,
-    LIGHT,
-    MEAN,
-    MONITOR,
-    NOT_THE_CURVE,
-    PART,
-    RAW,
-    REVERSE,
-    SET,
-    TOTAL,
-    Label,
-)
+from ..vocabulary import WORDS
+from ..vocabulary.labels import Label
 from ..vocabulary.units import plain
 from .shapes import (
     correlated,
@@ -38,7 +23,6 @@ from .shapes import (
     span,
 )
 
-_AIDS = MONITOR | {"led", "laser", "heater", "tec", "peltier"}
 _MOST_TERMINALS = 4
 _GROUNDED = 1e-3  # of the widest sweep; a voltage that moves less is noise about a fixed level
 
@@ -102,7 +86,7 @@ def _passed_over(table: Table, currents: list[int]) -> list[int]:
         if column not in currents
         and label.unit
         and label.unit.quantity in ("current", "density")
-        and (label.quantity == "other" or label.words & SET)
+        and (label.quantity == "other" or label.words & WORDS["set_value"])
         and correlated(*table.values[:, [column, currents[0]]].T)
         and not is_copy(*table.values[:, [column, currents[0]]].T)
     ]
@@ -111,9 +95,11 @@ def _passed_over(table: Table, currents: list[int]) -> list[int]:
 def _refuse_a_transistor(table: Table, numeric: list[int]) -> None:
     labels = table.labels
     voltages = [
-        c for c in numeric if labels[c].quantity == "voltage" and not labels[c].words & GATE
+        c
+        for c in numeric
+        if labels[c].quantity == "voltage" and not labels[c].words & WORDS["gate"]
     ]
-    for column in (c for c in numeric if labels[c].words & GATE):
+    for column in (c for c in numeric if labels[c].words & WORDS["gate"]):
         varies = labels[column].quantity in ("", "voltage") and span(table, column) > 0.1
         # Vg may be the generator that drives a diode. Then it moves with the diode's voltage.
         drives = np.diff(table.values[:, column]).all() and any(
@@ -161,18 +147,24 @@ def _preferred(table: Table, columns: list[int], notices: list[Notice]) -> list[
     def without(words: frozenset[str]) -> list[int]:
         return keep([column for column in columns if not labels[column].words & words])
 
-    columns = keep([c for c in columns if not (labels[c].words & _AIDS and is_steady(table, c))])
-    columns = without(NOT_THE_CURVE)
+    columns = keep(
+        [c for c in columns if not (labels[c].words & WORDS["equipment"] and is_steady(table, c))]
+    )
+    columns = without(WORDS["not_the_curve"])
     if columns and labels[columns[0]].quantity == "voltage":
         columns = keep([column for column in columns if labels[column].named])
         columns = keep([column for column in columns if not is_steady(table, column)])
         spans = {column: span(table, column) for column in columns}
         widest = max(spans.values())
         columns = keep([column for column in columns if spans[column] > _GROUNDED * widest])
-    elif any(labels[column].words & PART for column in columns):
-        whole = [c for c in columns if labels[c].words & TOTAL and not labels[c].words & PART]
+    elif any(labels[column].words & WORDS["part"] for column in columns):
+        whole = [
+            c
+            for c in columns
+            if labels[c].words & WORDS["total"] and not labels[c].words & WORDS["part"]
+        ]
         columns = keep(whole)
-    corrected = [column for column in columns if labels[column].words & CORRECTED]
+    corrected = [column for column in columns if labels[column].words & WORDS["corrected"]]
     measured = [column for column in columns if column not in corrected]
     if measured and not all(
         any(is_copy(*table.values[:, [c, x]].T) for x in measured) for c in corrected
@@ -186,8 +178,8 @@ def _preferred(table: Table, columns: list[int], notices: list[Notice]) -> list[
     columns = keep(corrected)
     columns = _rawest(table, columns)
     # In the label of a current, "control" and "target" name two cells.
-    cells = {"control", "target"} & {word for x in labels if x.is_current for word in x.words}
-    for words in (SET - cells, ABSOLUTE, MEAN):
+    cells = WORDS["cell_name"] & {word for x in labels if x.is_current for word in x.words}
+    for words in (WORDS["set_value"] - cells, WORDS["absolute"], WORDS["mean"]):
         columns = without(words)
     return columns
 
@@ -195,7 +187,10 @@ def _preferred(table: Table, columns: list[int], notices: list[Notice]) -> list[
 def _rawest(table: Table, columns: list[int]) -> list[int]:
     """Keep one stage of each column. The numbers must agree, since light is "filtered" too."""
     words = {column: table.labels[column].words for column in columns}
-    stages = {c: 0 if "raw" in words[c] else 2 if words[c] & RAW else 1 for c in columns}
+    stages = {
+        c: 0 if "raw" in words[c] else 2 if words[c] & WORDS["processing_stage"] else 1
+        for c in columns
+    }
     later = {
         column
         for column, earlier in permutations(columns if len(set(stages.values())) > 1 else [], 2)
@@ -212,10 +207,10 @@ def _without_echoes(table: Table, currents: list[int], voltages: list[int]) -> l
     kept: dict[int, FloatArray] = {}
     for column, amps in zip(currents, values, strict=True):
         label = table.labels[column]
-        echo = not label.words & (FORWARD | REVERSE) and any(
+        echo = not label.words & WORDS["direction"] and any(
             _repeats(label, amps, table.labels[earlier], other) for earlier, other in kept.items()
         )
-        echo |= not label.words & (LIGHT | DARK) and any(
+        echo |= not label.words & WORDS["light_or_dark"] and any(
             is_copy(np.abs(amps), np.abs(one - other))
             for one, other in combinations(kept.values(), 2)
         )
@@ -290,7 +285,7 @@ def _only_extras_follow(table: Table, columns: list[int]) -> bool:
 
 def _may_be_anything(label: Label) -> bool:
     bracketed = label.strange_unit or label.unit
-    return not label.quantity and not bracketed and not label.words & (MEAN | {"param"})
+    return not label.quantity and not bracketed and not label.words & (WORDS["mean"] | {"param"})
 
 
 def pair_columns(
@@ -337,7 +332,7 @@ def _own_voltage(table: Table, voltages: list[int], current: int, notices: list[
         if not any(x.is_current for x in labels[min(column, nearest) : max(column, nearest)])
     ]
     own = [c for c in own if not proportional(values[:, c], values[:, current])] or own
-    own = [c for c in own if labels[c].words & {"meas", "measured"}] or own
+    own = [c for c in own if labels[c].words & WORDS["measured"]] or own
     widest = max(own, key=lambda column: span(table, column))
     own = [c for c in own if c == widest or correlated(values[:, c], values[:, widest], 0.6)]
     tagged = [c for c in own if labels[c].tag and labels[c].tag == labels[current].tag]

@@ -8,20 +8,14 @@ from numpy.typing import NDArray
 from ..._arrays import FloatArray
 from ...curve.curve import FEWEST_VOLTAGES
 from ..step2_tables.tables import Table
-from ..vocabulary.labels import SWITCH, stated_direction, stated_light, vocabulary
+from ..vocabulary import WORDS
+from ..vocabulary.labels import SWITCH, stated_direction, stated_light
 from ..vocabulary.units import plain
 from .columns import Pair
 
 Rows = NDArray[np.intp]
 
 _LEAST_TURN = 0.1  # of the whole range; a smaller step back is noise
-_DEVICE_WORDS = vocabulary(
-    "pixel px pix device dut cell sample substrate channel name id zelle probe"
-)
-_SWEEP_WORDS = vocabulary(
-    "sweep scan curve run cycle repeat direction illumination illuminated light dark condition"
-)
-_KEY_WORDS = _DEVICE_WORDS | _SWEEP_WORDS | vocabulary("no nr number index type")
 
 
 def without_padding(voltage: FloatArray, current: FloatArray) -> slice:
@@ -174,7 +168,10 @@ def row_groups(table: Table, pairs: list[Pair]) -> dict[tuple[str, str], Rows]:
         if column in used:
             continue
         texts = table.texts.get(column, {})
-        keyed = label.words & (_DEVICE_WORDS | _SWEEP_WORDS) and label.words <= _KEY_WORDS
+        keyed = (
+            label.words & (WORDS["device_column"] | WORDS["sweep_column"])
+            and label.words <= WORDS["grouping_column"]
+        )
         first = next(iter(texts.values()), "")
         telling = len(texts) == count and (
             stated_direction(first) or stated_light(first) is not None
@@ -187,7 +184,7 @@ def row_groups(table: Table, pairs: list[Pair]) -> dict[tuple[str, str], Rows]:
             names = _names(table, column)
             repeated = len(set(names)) * 3 <= count and (texts or len(set(names)) > 1)
             if repeated and not _is_metadata(names, voltage):
-                of_a_device = label.words & _DEVICE_WORDS or not (keyed or telling)
+                of_a_device = label.words & WORDS["device_column"] or not (keyed or telling)
                 (devices if of_a_device else sweeps).append(names)
         else:
             others.append(column)

@@ -13,14 +13,8 @@ from .. import limits
 from ..options import ReadOptions
 from ..step1_rows.sheets import Sheet
 from ..step2_tables.tables import Table, find_tables
-from ..vocabulary.labels import (
-    FORWARD,
-    MEAN,
-    REVERSE,
-    Direction,
-    stated_direction,
-    stated_light,
-)
+from ..vocabulary import WORDS
+from ..vocabulary.labels import Direction, stated_direction, stated_light
 from .columns import Pair, choose_columns
 from .splitting import Rows, mirrored_columns, row_groups, split_sweeps, without_padding
 
@@ -68,7 +62,7 @@ def find_sweeps(table: Table, pairs: list[Pair]) -> list[Sweep]:
 
 def without_direction(name: str) -> str:
     """Return what a name says besides the direction of the sweep."""
-    dropped = FORWARD | REVERSE | {"scan", "sweep", "txt", "csv", "dat"}
+    dropped = WORDS["not_the_device"]
     kept = re.sub(r"[\s_.-]*([^\W\d_]+)", lambda x: x[0] * (x[1].casefold() not in dropped), name)
     return " ".join(kept.replace("()", "").split()).strip(" _.-")
 
@@ -117,7 +111,7 @@ def _mirrored(table: Table, pairs: list[Pair]) -> set[int]:
 
 def _is_one_loop(table: Table, pairs: list[Pair]) -> bool:
     """Two currents on one voltage, with their mean, are two sweeps of one cell."""
-    averaged = any(label.is_current and label.words & MEAN for label in table.labels)
+    averaged = any(label.is_current and label.words & WORDS["mean"] for label in table.labels)
     hysteresis = any("hysteresis" in row[0].lower() for row in table.above)
     return pairs[0].voltage == pairs[1].voltage and averaged and hysteresis
 

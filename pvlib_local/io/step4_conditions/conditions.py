@@ -15,20 +15,8 @@ from ..options import ReadOptions, option
 from ..step1_rows.dialect import Dialect
 from ..step2_tables.tables import Table
 from ..step3_sweeps.splitting import Rows
-from ..vocabulary.labels import (
-    BESIDE_T,
-    DARK,
-    LIGHT,
-    MONITOR,
-    NAMES,
-    PROCESSING,
-    SET,
-    SWITCH,
-    parse_label,
-    split_words,
-    stated_light,
-    vocabulary,
-)
+from ..vocabulary import WORDS
+from ..vocabulary.labels import SWITCH, parse_label, split_words, stated_light
 from ..vocabulary.units import CELSIUS, KELVIN, SUN, Unit, parse_unit, plain
 from .facts import Fact, facts_in_name
 
@@ -49,28 +37,6 @@ KEYWORDS = {
     "irradiance": "irradiance_w_m2",
     "cells": "cells_in_series",
 }
-_REMARKS = vocabulary("comment comments remarks note notes sensor")
-_NOT_THE_CELL = MONITOR | PROCESSING | vocabulary(
-    "coefficient coeff coef koeffizient tk tki tku factor correction calibration colour color farb "
-    "file path step sweep points tolerance limit max min range dev deviation error uncertainty "
-    "rate delay time wait electrode spot unit units stability noct drift"
-)  # fmt: skip
-# Beside one of these, a number without a unit is a setting of the instrument or another quantity.
-_SWITCHES = vocabulary(
-    "areas channel control controller use enable enabled mode model type port address index id "
-    "resistance roughness"
-)
-_SUPPORTS = vocabulary("substrate glass")
-_SIZED = vocabulary("a mask cell pixel device active")
-_SOURCES = vocabulary("light illumination incident pin g e ecor eraw sun lamp")
-_LIT_AREA = vocabulary("illuminated aperture mask masked exposed designated")
-_ORDINARY = _LIT_AREA | _SIZED | _SOURCES | BESIDE_T | vocabulary(
-    "temperature temp temperatur température temperatura zell zellen mess proben modul tcell tmod "
-    "solar approx start end measurement test actual mean average 温度 of the in probe size front "
-    "power sim simulator concentration"
-) | NAMES["area"] | NAMES["irradiance"]  # fmt: skip
-_SECOND_BEST = SET | vocabulary("ambient amb room air raum umgebungs total substrate")
-_MODE_KEYS = vocabulary("mode type condition conditions measurement test illumination curve")
 
 
 @dataclass
@@ -105,7 +71,7 @@ class Context:
     def stated_unit(self, *quantities: str) -> Unit | None:
         """Return a unit that has an entry of its own, and is not that of a limit or a step."""
         for fact in self.facts:
-            subject = fact.key.words - {"unit", "units"}
+            subject = fact.key.words - WORDS["unit"]
             if (
                 subject < fact.key.words
                 and parse_label(" ".join(sorted(subject))).quantity != "other"
@@ -198,7 +164,7 @@ class Context:
         if quantity == "cells":
             return Unit("cells")
         if quantity == "irradiance":
-            return SUN if fact.key.words & {"suns", "sun", "concentration"} else None
+            return SUN if fact.key.words & WORDS["in_suns"] else None
         if quantity == "temperature":
             ends = self.bare.get(fact.key.text, (value, value))
             return self.temperature_unit(value, *ends) if any(ends) else None  # 0 with no sensor
@@ -266,17 +232,21 @@ def bare_temperatures(facts: Iterable[Fact], dialect: Dialect) -> dict[str, tupl
 def condition_named(fact: Fact) -> str:
     """Return which of the conditions in `KEYWORDS` a fact states, or ""."""
     words, measures = fact.key.words, fact.unit.quantity if fact.unit else ""
-    if words & (_NOT_THE_CELL | _REMARKS) or (measures == "temperature" and "corrected" in words):
+    if words & (WORDS["not_the_cell"] | WORDS["remark"]) or (
+        measures == "temperature" and "corrected" in words
+    ):
         return ""
-    if (words & _SWITCHES and not measures) or (measures == "area" and words & _SUPPORTS):
+    if (words & WORDS["instrument_setting"] and not measures) or (
+        measures == "area" and words & WORDS["support"]
+    ):
         return ""
     if words == {"ns"} or ({"cells", "series"} <= words and not measures):
         return "cells"
-    if measures == "temperature" and words <= BESIDE_T:
+    if measures == "temperature" and words <= WORDS["beside_t"]:
         return measures if words else ""
-    if measures == "area" and (words & _SIZED or words == {"size"}):
+    if measures == "area" and (words & WORDS["has_an_area"] or words == {"size"}):
         return measures
-    if (measures == "irradiance" and words & _SOURCES) or words == {"concentration"}:
+    if (measures == "irradiance" and words & WORDS["light_source"]) or words == {"concentration"}:
         return "irradiance"
     if fact.unit == SUN:
         return "irradiance"
@@ -289,21 +259,21 @@ def light_in(facts: list[Fact]) -> bool | None:
     for fact in facts:
         words, value = fact.key.words, plain(fact.values[0]).strip() if fact.values else ""
         switch = SWITCH.get(value)
-        subject = words - {"cell", "source", "measurement", "is"}
+        subject = words - WORDS["beside_light_switch"]
         if switch is not None and not fact.unit and len(subject) == 1:
-            if subject <= LIGHT | {"illumination", "shutter"}:
+            if subject <= WORDS["light_switch"]:
                 return switch
-            if subject <= DARK:
+            if subject <= WORDS["dark"]:
                 return not switch
         stated = stated_light(value) if len(value) < 40 else None
-        if stated is not None and words <= _MODE_KEYS | LIGHT | DARK:
+        if stated is not None and words <= WORDS["light_key"]:
             return stated
     return None
 
 
 def is_some_temperature(fact: Fact) -> bool:
     """Tell whether a fact has a temperature's unit, and no word that rules out the cell."""
-    other = fact.key.words & (_NOT_THE_CELL - _REMARKS)
+    other = fact.key.words & (WORDS["not_the_cell"] - WORDS["remark"])
     return bool(fact.unit and fact.unit.quantity == "temperature" and not other)
 
 
@@ -311,13 +281,13 @@ def rank(fact: Fact) -> tuple[int, ...]:
     """Order the statements of one condition, with the most trustworthy first."""
     words = _plain_words(fact)
     whole = {"module", "area"} <= words  # the efficiency is of the whole device, not of one cell
-    setting, lit = bool(words & _SECOND_BEST), bool(fact.key.words & _LIT_AREA)
+    setting, lit = bool(words & WORDS["second_best"]), bool(fact.key.words & WORDS["lit_area"])
     return setting, fact.unit is None, not lit, not whole, not is_ordinary(fact)
 
 
 def is_ordinary(fact: Fact) -> bool:
     """Tell whether a key plainly names the cell's own condition, as "Beam area" does not."""
-    return _plain_words(fact) <= _ORDINARY - SET
+    return _plain_words(fact) <= WORDS["ordinary"] - WORDS["set_value"]
 
 
 def _plain_words(fact: Fact) -> set[str]:

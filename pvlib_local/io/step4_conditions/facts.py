@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from ..step1_rows.dialect import NUMBER, Dialect, Row
 from ..step2_tables.tables import Table
-from ..vocabulary.labels import PROCESSING, Label, parse_label, split_words
+from ..vocabulary import WORDS
+from ..vocabulary.labels import Label, parse_label, split_words
 from ..vocabulary.units import CELSIUS, KELVIN, Unit, parse_unit, plain
 
 _BRACKETED = re.compile(r"\[[^\[\]]*\]|\([^()]*\)")
@@ -227,7 +228,7 @@ def facts_in_name(name: str, origin: str) -> list[Fact]:
             # S12C, 3c and 5k are more likely samples, pixels and resistors.
             glued = 0 < len(word) < 3 and not gap and not announced
             short = len(number) < 2 and spelling in ("c", "k", "K")
-            stated = not (glued or short or PROCESSING.intersection(neighbours))
+            stated = not (glued or short or WORDS["treatment"].intersection(neighbours))
         if stated and (unit or KELVIN).quantity == "temperature":
             stated = value + (unit.offset if unit else 0) < 525
         if stated:

@@ -12,12 +12,11 @@ from ...errors import InputError, Notice
 from ..options import option
 from ..step1_rows.dialect import Dialect
 from ..step4_conditions.facts import Fact
-from ..vocabulary.labels import MONITOR, vocabulary
+from ..vocabulary import WORDS
 
 _STRAY_LIGHT = 0.02  # of the photocurrent of the next brighter curve
 _AGREEMENT = 0.1
 _RESULTS = {("voc", "voltage"), ("isc", "current"), ("jsc", "density")}
-_NOT_MEASURED = MONITOR | vocabulary("nameplate rated nominal stc expected limit min max")
 
 
 @dataclass(frozen=True)
@@ -110,7 +109,11 @@ def against_summary(lit: list[Curve], facts: Iterable[Fact]) -> list[Notice]:
     stated: dict[str, list[float]] = {}
     for fact in facts:
         key, unit = fact.key, fact.unit
-        if unit and (key.quantity, unit.quantity) in _RESULTS and not key.words & _NOT_MEASURED:
+        if (
+            unit
+            and (key.quantity, unit.quantity) in _RESULTS
+            and not key.words & WORDS["not_measured"]
+        ):
             numbers = (abs(Dialect().number(text) or 0) * unit.scale for text in fact.values)
             stated.setdefault(key.quantity, []).extend(x for x in numbers if x > 0)
     notices = []

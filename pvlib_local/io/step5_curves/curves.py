@@ -22,13 +22,13 @@ from ..step4_conditions.conditions import (
     light_in,
 )
 from ..step4_conditions.facts import Fact, facts_beside, facts_in_name
+from ..vocabulary import WORDS
 from ..vocabulary.labels import Direction, split_words, stated_direction, stated_light
 from ..vocabulary.units import plain
 from .checks import Draft
 from .scaling import in_package_units
 
 DARKEST_LIGHT = 5.0  # W/m²; a monitor may read this much in the dark
-_NAME_KEYS = {"file", "filename", "name", "pixel", "sample", "device"}
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def read_table(table: Table, setting: Setting, options: ReadOptions) -> list[Dra
         {plain(name): place for place, name in enumerate(fact.values)}
         for layer in (facts, *setting.inherited)
         for fact in layer
-        if fact.key.words & _NAME_KEYS and 1 < len(set(fact.values)) == len(fact.values)
+        if fact.key.words & WORDS["name_key"] and 1 < len(set(fact.values)) == len(fact.values)
     ]
     owns = [column_facts(table, x.rows) + facts_in_name(x.name, "the label") for x in sweeps]
     bare = bare_temperatures(chain(facts, *owns), table.dialect) | setting.bare
@@ -162,9 +162,7 @@ def _rows_named(listed: list[dict[str, int]], names: tuple[str, ...]) -> dict[in
 def _direction_in(facts: list[Fact], setting: Setting) -> Direction | None:
     stated = [fact.values[0] for fact in facts if "direction" in fact.key.words and fact.values]
     # In a file's name, "for", "up" and "Rs" are too often something else.
-    words = [
-        x for x in split_words(setting.path.stem) if x not in ("for", "up", "back", "rs", "fs")
-    ]
+    words = [x for x in split_words(setting.path.stem) if x not in WORDS["ambiguous_in_file_name"]]
     name = "" if setting.title or "bias" in words else " ".join(words)
     return stated_direction(next(iter(stated), setting.title or name))
 
@@ -174,7 +172,9 @@ def _name_from_summary(sweeps: list[Sweep], facts: list[Fact]) -> None:
     if len(sweeps) < 2 or not all(sweep.name.startswith("curve ") for sweep in sweeps):
         return
     for fact in facts:
-        if fact.key.words & _NAME_KEYS and len(set(fact.values)) == len(fact.values) == len(sweeps):
+        if fact.key.words & WORDS["name_key"] and len(set(fact.values)) == len(fact.values) == len(
+            sweeps
+        ):
             for sweep, name in zip(sweeps, fact.values, strict=True):
                 sweep.name, sweep.device = name, without_direction(name)
                 sweep.direction = stated_direction(name)

@@ -15,7 +15,7 @@ from ..step3_sweeps.columns import Pair, choose_columns
 from ..step3_sweeps.shapes import correlated, finite, is_counter
 from ..step4_conditions.conditions import Context, column_facts, condition_named
 from ..step4_conditions.facts import Fact, facts_beside
-from ..vocabulary.labels import CORRECTED, MONITOR
+from ..vocabulary import WORDS
 from ..vocabulary.units import SUN, Unit
 from .curves import DARKEST_LIGHT, Setting
 from .scaling import current_unit, measured_area, voltage_unit
@@ -32,7 +32,7 @@ def has_voc_column(table: Table) -> bool:
 
 def holds_pairs(table: Table, facts: list[Fact]) -> bool:
     """Tell whether the labels, the metadata or the numbers show that the voltages are Voc."""
-    modes = (fact for fact in facts if fact.key.words <= {"mode", "type", "measurement", "test"})
+    modes = (fact for fact in facts if fact.key.words <= WORDS["mode_key"])
     declared = any(_MODE.search(value) for fact in modes for value in fact.values)
     return declared or has_voc_column(table) or _suns_voc_columns(table) is not None
 
@@ -64,7 +64,7 @@ def read_pairs(table: Table, setting: Setting, options: ReadOptions) -> JscVocTa
     usable = (voc > 0) & (isc > 0) & (kelvin is None or kelvin > 0)
     if usable.sum() < _FEWEST_PAIRS:
         raise InputError(f"There are only {usable.sum()} usable pairs of Jsc and Voc.")
-    listed = any(label.words & {"ff", "fill", "pce", "efficiency"} for label in table.labels)
+    listed = any(label.words & WORDS["result_column"] for label in table.labels)
     varied = any(condition_named(fact) in ("temperature", "irradiance") for fact in own)
     varied |= any("intensity" in label.words for label in table.labels)
     if (listed and not varied) or (np.ptp(np.log(isc[usable])) < 0.4 and not varied):
@@ -97,12 +97,16 @@ def _best_columns(table: Table, *quantities: str, after: int = 0) -> list[int]:
 
     What is computed stands right of what was recorded, so those `after` a final column come first.
     """
-    labels, final = table.labels, CORRECTED | {"effective", "eff"}
+    labels, final = table.labels, WORDS["final"]
     found = [column for column, label in enumerate(labels) if label.quantity in quantities]
     found = [column for column in found if not _counts_steps(table, column)]
     return sorted(
         found,
-        key=lambda c: (not labels[c].words & final, bool(labels[c].words & MONITOR), c < after),
+        key=lambda c: (
+            not labels[c].words & final,
+            bool(labels[c].words & WORDS["monitor"]),
+            c < after,
+        ),
     )
 
 

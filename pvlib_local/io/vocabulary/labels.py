@@ -5,96 +5,22 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
+from . import WORDS
 from .units import AMPERE, SUN, VOLT, Unit, parse_unit, plain
 
 Direction = Literal["forward", "reverse"]
 
 
-def vocabulary(words: str) -> frozenset[str]:
-    """Return the set of some words."""
-    return frozenset(words.split())
+SWITCH = dict.fromkeys(WORDS["on"], True) | dict.fromkeys(WORDS["off"], False)
+# In order of precedence, where a label names several.
+_QUANTITIES = ("voltage", "density", "current", "temperature", "area", "irradiance")
 
-
-FORWARD = vocabulary("forward forwards fwd fw for fs up vorwärts hin")
-REVERSE = vocabulary(
-    "reverse reversed rev rv rs backward backwards bwd bw back down rückwärts rück"
-)
-DARK = vocabulary(
-    "dark drk dunkel obscurité obscurite obscur oscuridad oscuro escuro buio donker 暗 темновая"
-)
-LIGHT = vocabulary(
-    "light lit illuminated illum lgt hell licht beleuchtet lumière éclairé luz iluminado luce "
-    "光照 световая"
-)
-SET = vocabulary(
-    "set setpoint source sourced src applied control programmed target nominal soll force forced"
-)
-RAW = vocabulary("raw flt filtered uncorrected smoothed")
-NOT_THE_CURVE = vocabulary("delta fehler sem theory theoretical photodiode photodetector")
-CORRECTED = vocabulary("cor corr corrected stc")
-MONITOR = vocabulary("monitor mon ref reference referenz photodiode lamp lampen sensor pyranometer")
-MEAN = vocabulary("average averaged avg mean mittelwert")
-TOTAL = vocabulary("tot total terminal ext external net")
-PART = vocabulary(
-    "rec recombination gen generation collected srh auger radiative shunt electron electrons "
-    "hole holes n p displacement drift diffusion"
-)
-ABSOLUTE = vocabulary("abs absolute")
-SWITCH = dict.fromkeys(("1", "on", "true", "yes", "open"), True)
-SWITCH |= dict.fromkeys(("0", "off", "false", "no", "closed"), False)
-GATE = vocabulary("gate vg vgs ug ugs vgate vbg vtg backgate topgate vce uce")
-BESIDE_T = vocabulary("t at measured meas cell sample device dut module mod chuck stage set")
-PROCESSING = vocabulary(
-    "anneal annealed annealing ann bake baked cure cured sinter sintered sintering fired firing "
-    "deposition deposited growth grown hotplate aged ageing aging storage stored rta dew min mins"
-)
-
-NAMES = {
-    "voltage": vocabulary(
-        "voltage voltages volt volts potential bias spannung tension tensión tensione tensão "
-        "voltaje spanning ewe 电压 電圧 電壓 전압 напряжение"
-    ),
-    "density": vocabulary("density currentdensity stromdichte densité densidad 电流密度 電流密度"),
-    "current": vocabulary(
-        "current currents curr photocurrent amps strom stromstärke courant corriente corrente "
-        "stroom 电流 電流 전류 ток"
-    ),
-    "temperature": vocabulary(
-        "temperature temperatures temp temperatur température temperatura temperatuur teplota "
-        "lämpötila sıcaklık suhu температура tcell tmod tsample 温度 溫度 온도"
-    ),
-    "area": vocabulary(
-        "area areas fläche flaeche surface superficie aperture área oppervlakte площадь "
-        "面积 面積 면적"
-    ),
-    "irradiance": vocabulary(
-        "irradiance irr irrad irradiation intensity intensität insolation suns einstrahlung "
-        "bestrahlungsstärke éclairement irradiancia irradiância irraggiamento instraling "
-        "ill poa освещенность 光强 辐照度 照度"
-    ),
-}
 # German and Chinese join these to other words, and so do programmers.
 _STEMS = re.compile(
     "(temperatur(?:es?|a)?(?!n)|(?<=...)temp$|(?<=cell)area|(?<=active)area|(?<!ober)fläche"
     "|intensit(?:ät|y)|[温溫]度|온도|面[积積]|光强|光照|暗|电压|電[圧壓]|[电電]流(?:密度)?)"
 )
 _SYMBOLS = {"v": "voltage", "u": "voltage", "i": "current", "j": "density"}
-_AFFIXES = (
-    FORWARD | REVERSE | DARK | LIGHT | SET | RAW | CORRECTED | ABSOLUTE
-    | vocabulary("meas measured bias cell dut out pv tot total ext sense force d f r l m")
-)  # fmt: skip
-# A label with one of these is not a measured voltage or current, whatever its unit.
-_SETTINGS = vocabulary(
-    "range limit compliance start stop step from to max min maximum minimum mpp mp vmp vmpp ump "
-    "umpp imp impp jmp jmpp pmp pmpp pmax vmax imax jmax error err std stdev sd sigma deviation "
-    "uncertainty fit fitted model simulated residual log ln shifted offset norm normalised "
-    "normalized di dv dj derivative delay rate unit units coefficient coeff"
-)
-_OTHERS = vocabulary(
-    "time timestamp date zeit index nr point points power p leistung resistance conductance "
-    "capacitance wavelength frequency eqe ff fill efficiency eff pce eta status charge humidity"
-)
-_ALSO_NAMES = vocabulary("v a c f k h s suns")  # alone, these are not taken for units
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|\{([^{}]*)\}")
 _UNIT_LIKE = re.compile(r".*/.*|(.*[\W\d])?\w?[av]|a\.?\s?u\.?|arb.*|.*10\s?\^.*|.*\de-?\d.*")
 _UNCERTAINTY = re.compile(r"[Δ∆δσ±]|u\([UVIJ]\)")
@@ -140,7 +66,7 @@ def parse_label(text: str) -> Label:
     name, unit, strange = _take_unit(text.replace(stated[0], " ").strip(" _") if stated else text)
     words = split_words(name)
     quantity = _named_quantity(words)
-    if name.startswith("T") and not unit and set(words) <= BESIDE_T:
+    if name.startswith("T") and not unit and set(words) <= WORDS["beside_t"]:
         quantity = "temperature"  # t is the time
     if stated and not unit and quantity in ("temperature", "irradiance"):
         quantity = ""
@@ -173,11 +99,11 @@ def split_words(text: str) -> list[str]:
     """Return the words and numbers of a text, with a symbol parted from its subscript."""
     words = []
     for word in re.findall(r"[^\W\d_]+|\d+", plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text))):
-        if word in _AFFIXES or word in _SETTINGS:
+        if word in WORDS["subscript"] or word in WORDS["setting_or_result"]:
             words.append(word)
-        elif word[0] in _SYMBOLS and word[1:] in _AFFIXES:
+        elif word[0] in _SYMBOLS and word[1:] in WORDS["subscript"]:
             words += [word[0], word[1:]]
-        elif word[-1] in _SYMBOLS and len(word) > 3 and word[:-1] in _AFFIXES:
+        elif word[-1] in _SYMBOLS and len(word) > 3 and word[:-1] in WORDS["subscript"]:
             words += [word[:-1], word[-1]]
         else:
             words += filter(None, _STEMS.split(word))
@@ -188,18 +114,20 @@ def stated_direction(text: str) -> Direction | None:
     """Return the direction of the sweep, if a text names exactly one."""
     words = split_words(text)
     if len(words) > 3:  # in a sentence these are ordinary words
-        words = [word for word in words[:-1] if word not in ("for", "up", "back")] + words[-1:]
-    forward, reverse = bool(FORWARD & set(words)), bool(REVERSE & set(words))
+        words = [word for word in words[:-1] if word not in WORDS["ambiguous_in_sentence"]] + words[
+            -1:
+        ]
+    forward, reverse = bool(WORDS["forward"] & set(words)), bool(WORDS["reverse"] & set(words))
     return None if forward == reverse else "forward" if forward else "reverse"
 
 
 def stated_light(text: str) -> bool | None:
     """Return whether the cell was lit, if a text names exactly one of light and dark."""
     words = set(split_words(text))
-    light, dark = bool(LIGHT & words), bool(DARK & words)
-    if words & {"emitting", "soak", "soaked", "soaking", "storage", "stored"}:
+    light, dark = bool(WORDS["light"] & words), bool(WORDS["dark"] & words)
+    if words & WORDS["not_the_illumination"]:
         return None
-    if light and words & {"off", "no", "not", "without", "ohne", "sin", "sans"}:
+    if light and words & WORDS["negation"]:
         return False
     return None if light == dark else light
 
@@ -217,7 +145,7 @@ def _take_unit(text: str) -> tuple[str, Unit | None, str]:
             strange = inside
     if strange:
         return text, None, strange
-    if (unit := parse_unit(text)) and text.lower() not in _ALSO_NAMES:
+    if (unit := parse_unit(text)) and text.lower() not in WORDS["symbol_or_unit"]:
         return "", unit, ""
     for gap in re.finditer(r"\s+in\s+|_in_|[\s_/,]+", text):
         name, tail = text[: gap.start()], text[gap.end() :]
@@ -236,8 +164,8 @@ def _take_unit(text: str) -> tuple[str, Unit | None, str]:
 
 def _is_excluded(words: list[str], unit: Unit) -> bool:
     if unit.quantity in ("voltage", "current", "density"):
-        return bool(_SETTINGS & set(words))
-    return unit != SUN and bool(_OTHERS & set(words))
+        return bool(WORDS["setting_or_result"] & set(words))
+    return unit != SUN and bool(WORDS["other_quantity"] & set(words))
 
 
 def _named_quantity(words: list[str]) -> str:
@@ -246,22 +174,22 @@ def _named_quantity(words: list[str]) -> str:
         return "voc"
     if re.search(r" [ij] ?sc | short circuit ", joined):
         return "jsc" if re.search(" j ?sc |density", joined) else "isc"
-    said = [quantity for quantity, names in NAMES.items() if names & present]
+    said = [quantity for quantity in _QUANTITIES if WORDS[quantity] & present]
     if said and said[0] in ("temperature", "area", "irradiance"):
         return said[0]
-    if _SETTINGS & present or present & {"power", "efficiency"}:
+    if WORDS["setting_or_result"] & present or present & {"power", "efficiency"}:
         return "other"
     if said:
         return "current" if said[0] == "voltage" and "current" in said else said[0]
-    if (_OTHERS - {"p"}) & present or words in (["p"], ["t"]):
+    if (WORDS["other_quantity"] - {"p"}) & present or words in (["p"], ["t"]):
         return "other"
-    core = [word for word in words if not word.isdigit() and word not in _AFFIXES]
+    core = [word for word in words if not word.isdigit() and word not in WORDS["subscript"]]
     return next((_SYMBOLS[word] for word in core[:1] + core[-1:] if word in _SYMBOLS), "")
 
 
 def _tag(name: str) -> str:
     """Return the label without the words that name its quantity."""
-    names = NAMES["voltage"] | NAMES["current"] | NAMES["density"] | _SYMBOLS.keys()
+    names = WORDS["voltage"] | WORDS["current"] | WORDS["density"] | _SYMBOLS.keys()
 
     def without_name(match: re.Match[str]) -> str:
         words = split_words(match[0])
