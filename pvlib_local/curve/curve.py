@@ -11,10 +11,13 @@ from .._arrays import FloatArray
 from ..circuit import KeyPoints
 from ..errors import InputError, Notice
 from .glitches import clipped_points, without_contact
-from .key_points import measured_key_points
+from .key_points import UNKNOWN, measured_key_points
 from .orientation import orient
 
+# A curve needs this many voltages. A judgement: the single-diode circuit has five parameters.
 FEWEST_VOLTAGES = 5
+# A sweep has a direction if its net change is at least this share of its travel. Judgement.
+_LEAST_PROGRESS = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,9 +140,7 @@ class Curve:
     @cached_property
     def key_points(self) -> KeyPoints:
         """Voc, Isc and the maximum power point, from the points alone. NaN in the dark."""
-        if not self.illuminated:
-            return KeyPoints(np.nan, np.nan, np.nan, np.nan)
-        return measured_key_points(self.voltage, self.current)
+        return measured_key_points(self.voltage, self.current) if self.illuminated else UNKNOWN
 
     @property
     def current_density(self) -> FloatArray | None:
@@ -197,6 +198,6 @@ def _require_a_sweep(voltage: FloatArray, current: FloatArray) -> None:
 def _direction(voltage: FloatArray) -> Literal["forward", "reverse"] | None:
     steps = np.diff(voltage)
     progress = steps.sum() / np.abs(steps).sum()
-    if abs(progress) < 0.5:
+    if abs(progress) < _LEAST_PROGRESS:
         return None
     return "forward" if progress > 0 else "reverse"

@@ -6,60 +6,120 @@ from numpy.typing import NDArray
 
 from .._arrays import FloatArray, median
 
-_OPEN_CIRCUIT = 0.02  # of the current just before
-_BELOW_ANY_KNEE = 0.1  # V
-_MOST_SPIKES = 20
-_FLATNESS = 2e-3  # of the limit
-_LEAST_LIMIT = 0.01  # of the largest generated current
+# A diode's voltage is rarely more than this many times its nkT/q. Judgement.
+_MOST_E_FOLDS = 60
+# Near 0 V, this share of the sweep's range stands in for the voltage. Judgement.
+_LEAST_VOLTAGE_SHARE = 0.2
+# Below this voltage [V] no diode's current grows fast. Judgement.
+_BELOW_ANY_KNEE = 0.1
+# A step is abrupt at this many usual steps, which are at least this share of I. Judgement.
+_ABRUPT, _LEAST_STEP = 10, 1e-4
+# A current is gone below this share of the last, if that was this share of the median. Judgement.
+_GONE, _STEADY_CURRENT = 0.02, 0.05
+# A fall from this share of the largest current, for this many voltages, is no gap. Judgement.
+_NEAR_THE_LIMIT, _LONG_FALL = 0.99, 5
+# Up to this many voltages between a gap and the end of the sweep are lost with it. Judgement.
+_SHORT_TAIL = 3
+# At most this many gaps or spikes are examined, which bounds the time. Judgement.
+_MOST_GLITCHES = 20
+# A spike exceeds this share of Isc, taken from this many points near 0 V. Judgement.
+_LEAST_SPIKE, _POINTS_FOR_ISC = 0.03, 5
+# It also exceeds this many median second differences. Judgement.
+_SPIKE_OVER_NOISE = 5
+# The widest spike, in points, of a curve that has more than the second number. Judgement.
+_WIDEST_SPIKE, _SHORT_CURVE = 3, 20
+# At most one point in this many is dropped as a spike. Judgement.
+_POINTS_PER_SPIKE = 4
+# Slopes are taken over one in this many parts of the plateau, so few span a step. Judgement.
+_PLATEAU_PARTS = 8
+# A point is off the plateau beyond this share of its level and this many deviations. Judgement.
+LEAST_PLATEAU_STEP, _PLATEAU_DEVIATIONS = 0.01, 8
+# A current is at the limit within this share of it. Judgement.
+_FLATNESS = 2e-3
+# A limit is at least this share of the largest generated current. Judgement.
+_LEAST_LIMIT = 0.01
+# A limit in reverse bias lies above this many times the current at 0 V. Judgement.
+_REVERSE_LIMIT = 1.5
+# The approach starts at this share of the limit, and passes it by this many `_FLATNESS`. Judgement.
+_APPROACH, _OVERSHOOT = 0.8, 10
+# More than this share of a clipped run's points are at the limit. Judgement.
+_SHARE_AT_LIMIT = 0.8
 
 
 def is_abrupt(voltage: FloatArray, current: FloatArray, after: int, readings: int = 3) -> bool:
     """Tell whether the step to a point outgrows the steps before it faster than a diode's can.
 
-    A diode's slope grows e-fold in nkT/q, which is rarely less than a sixtieth of its voltage.
+    A diode's slope grows e-fold in nkT/q, so over a step dV at the voltage V it grows by at
+    most ``exp(g)``, with ``g = _MOST_E_FOLDS |dV| / |V|``. The step dI to the point `after` is
+    abrupt if::
+
+        |dI| exp(-g) > _ABRUPT max(|dI| of the `readings` steps before it)
     """
     if after <= readings:
         return False
     steps = np.abs(np.diff(current[after - readings - 1 : after + 1]))
     width = abs(voltage[after] - voltage[after - 1])
-    growth = 60 * width / max(abs(voltage[after]), 0.2 * np.ptp(voltage))
+    growth = (
+        _MOST_E_FOLDS * width / max(abs(voltage[after]), _LEAST_VOLTAGE_SHARE * np.ptp(voltage))
+    )
     if np.abs(voltage[after - 1 : after + 1]).max() < _BELOW_ANY_KNEE:
         growth = 0.0
-    usual = max(steps[:-1].max(), 1e-4 * abs(current[after - 1]))
-    return bool(steps[-1] * np.exp(-growth) > 10 * usual)
+    usual = max(steps[:-1].max(), _LEAST_STEP * abs(current[after - 1]))
+    return bool(steps[-1] * np.exp(-growth) > _ABRUPT * usual)
 
 
 def without_contact(voltage: FloatArray, current: FloatArray) -> NDArray[np.bool_]:
     """Mark the readings, sorted by voltage, over which a steady current is suddenly gone.
 
-    A few readings between such a gap and the end of the sweep are marked with it.
+    From each end of the sweep in turn:
+
+    1. Find two readings in a row with ``|I| < _GONE |I before them|``.
+    2. Require that fall to be abrupt, and not a steep dark curve leaving the current limit.
+    3. Mark the readings until the current returns, or to the end if only a few follow.
     """
     lost = np.zeros(current.size, dtype=bool)
     for way in (1, -1):
         volts, amps, marks = voltage[::way], np.abs(current[::way]), lost[::way]
-        gone = np.maximum(amps[1:-1], amps[2:]) < _OPEN_CIRCUIT * amps[:-2]
-        for start in np.flatnonzero(gone & (amps[:-2] > 0.05 * median(amps)))[:_MOST_SPIKES] + 1:
+        gone = np.maximum(amps[1:-1], amps[2:]) < _GONE * amps[:-2]
+        gone &= amps[:-2] > _STEADY_CURRENT * median(amps)
+        for start in np.flatnonzero(gone)[:_MOST_GLITCHES] + 1:
             repeats = round(voltage.size / np.unique(voltage).size)
-            live = np.append(amps[start:] >= _OPEN_CIRCUIT * amps[start - 1], True)
+            live = np.append(amps[start:] >= _GONE * amps[start - 1], True)
             end = start + int(live.argmax())
             # Seen from the instrument's current limit, a steep dark curve vanishes just as fast.
-            inwards = abs(volts[start]) < abs(volts[start - 1]) and end - start > 5 * repeats
-            off_the_limit = inwards and amps[start - 1] > 0.99 * amps.max()
+            inwards = (
+                abs(volts[start]) < abs(volts[start - 1]) and end - start > _LONG_FALL * repeats
+            )
+            off_the_limit = inwards and amps[start - 1] > _NEAR_THE_LIMIT * amps.max()
             if not off_the_limit and is_abrupt(volts, current[::way], start, 2 * repeats + 1):
-                marks[start : end if amps.size - end > 3 * repeats else None] = True
+                marks[start : end if amps.size - end > _SHORT_TAIL * repeats else None] = True
     return lost
 
 
 def without_spikes(voltage: FloatArray, current: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Drop runs of up to three points that stand out of a light curve's steady fall."""
-    least = 0.03 * abs(median(current[np.argsort(np.abs(voltage))[:5]]))
+    """Drop runs of up to three points that stand out of a light curve's steady fall.
+
+    This is a decision-based median filter, like Hampel's [1]_, but with one threshold for the
+    whole curve, and it drops an outlier instead of replacing it.
+
+    1. Leave a curve alone if its current never rises by ``_LEAST_SPIKE Isc``.
+    2. Set ``t = max(_LEAST_SPIKE Isc, _SPIKE_OVER_NOISE median|I[k-1] - 2 I[k] + I[k+1]|)``.
+    3. Drop the point furthest from the running median, and repeat until none is further than t.
+
+    References
+    ----------
+    .. [1] R. K. Pearson, Y. Neuvo, J. Astola and M. Gabbouj, "Generalized Hampel filters",
+       EURASIP Journal on Advances in Signal Processing 2016, 87. doi:10.1186/s13634-016-0383-6
+    """
+    least = _LEAST_SPIKE * abs(median(current[np.argsort(np.abs(voltage))[:_POINTS_FOR_ISC]]))
     if not np.any(np.diff(current) > least):
         return voltage, current
-    least = max(least, 5 * median(np.abs(np.diff(current, 2))))
-    half = 3 if current.size > 20 else 1
-    for _ in range(min(_MOST_SPIKES, current.size // 4)):
+    least = max(least, _SPIKE_OVER_NOISE * median(np.abs(np.diff(current, 2))))
+    half = _WIDEST_SPIKE if current.size > _SHORT_CURVE else 1
+    for _ in range(min(_MOST_GLITCHES, current.size // _POINTS_PER_SPIKE)):
         # A falling curve is its own running median, right up to its ends.
-        padded = np.r_[[current[:4].max()] * half, current, [current[-4:].min()] * half]
+        first, last = current[: _WIDEST_SPIKE + 1].max(), current[-_WIDEST_SPIKE - 1 :].min()
+        padded = np.r_[[first] * half, current, [last] * half]
         excess = np.abs(current - np.median(sliding_window_view(padded, 2 * half + 1), axis=1))
         if excess.max() <= least:
             break
@@ -68,17 +128,27 @@ def without_spikes(voltage: FloatArray, current: FloatArray) -> tuple[FloatArray
 
 
 def off_the_plateau(voltage: FloatArray, current: FloatArray) -> NDArray[np.bool_]:
-    """Mark the points that lie off the straight line which most of them follow."""
-    lag = max(1, voltage.size // 8)  # short, so that few of the slopes span a step
+    """Mark the points that lie off the straight line which most of them follow.
+
+    1. The slope b is the median slope between points that lie a fixed number of places apart.
+    2. The level a is the median of ``I - b V``, and the residuals are ``r = I - b V - a``.
+    3. A point is off if ``|r| > max(LEAST_PLATEAU_STEP |a|, _PLATEAU_DEVIATIONS median|r|)``.
+    """
+    lag = max(1, voltage.size // _PLATEAU_PARTS)
     slope = median((current[lag:] - current[:-lag]) / (voltage[lag:] - voltage[:-lag]))
     levels = current - slope * voltage
     level = np.sort(levels)[levels.size // 2]
     distance = np.abs(levels - level)
-    return distance > max(0.01 * abs(level), 8 * median(distance))
+    return distance > max(LEAST_PLATEAU_STEP * abs(level), _PLATEAU_DEVIATIONS * median(distance))
 
 
 def clipped_points(voltage: FloatArray, current: FloatArray) -> NDArray[np.bool_]:
-    """Mark the points at the limit in a sorted and oriented sweep, in either direction of bias."""
+    """Mark the points at the instrument's current limit in a sorted and oriented sweep.
+
+    1. Look for a flat run at the largest forward current.
+    2. If the reverse current reaches the same size, that limit holds for both signs.
+    3. Otherwise look for a flat run in reverse bias, well above the photocurrent.
+    """
     clipped = _flat_end(voltage, current)
     highest, lowest = current.max(), current.min()
     if -lowest < _LEAST_LIMIT * highest:  # a load that rests at open circuit is at no limit
@@ -86,7 +156,7 @@ def clipped_points(voltage: FloatArray, current: FloatArray) -> NDArray[np.bool_
     if clipped.any() and abs(highest + lowest) < _FLATNESS * highest:
         at_limit = current >= highest * (1 - _FLATNESS)  # one limit holds for both signs
         return clipped | at_limit if at_limit.sum() > 1 else clipped
-    if lowest < 0 and highest > -lowest and highest > 1.5 * np.interp(0.0, voltage, current):
+    if 0 < -lowest < highest and highest > _REVERSE_LIMIT * np.interp(0.0, voltage, current):
         return clipped | _flat_end(-voltage[::-1], -current[::-1])[::-1] & (voltage < 0)
     return clipped
 
@@ -95,7 +165,9 @@ def _flat_end(voltage: FloatArray, current: FloatArray) -> NDArray[np.bool_]:
     """Mark a flat run at the largest forward current.
 
     A diode's forward current keeps growing. The run counts as clipped when the slope just
-    before it would have carried the current well beyond it.
+    before it would have carried the current well beyond it::
+
+        |slope| (width of the run) > _OVERSHOOT _FLATNESS |limit|
     """
     none = np.zeros(current.size, dtype=bool)
     limit = current.min()
@@ -103,11 +175,11 @@ def _flat_end(voltage: FloatArray, current: FloatArray) -> NDArray[np.bool_]:
     first = int(at_limit.argmax())
     if limit >= 0 or at_limit.sum() < 2 or first < 2:
         return none
-    earlier = min(int(np.argmax(current < 0.8 * limit)), first - 2)
+    earlier = min(int(np.argmax(current < _APPROACH * limit)), first - 2)
     run_width = voltage[at_limit][-1] - voltage[first]
     approach_width = voltage[first - 1] - voltage[earlier]
     approach_rise = current[earlier] - current[first - 1]
-    if run_width * approach_rise <= 10 * _FLATNESS * -limit * approach_width:
+    if run_width * approach_rise <= _OVERSHOOT * _FLATNESS * -limit * approach_width:
         return none
     # Noise can put two distant points at one level, but not everything between them.
-    return at_limit if at_limit[first:].mean() > 0.8 else none
+    return at_limit if at_limit[first:].mean() > _SHARE_AT_LIMIT else none

@@ -12,8 +12,11 @@ from .key_points import merge_repeats
 def local_ideality(curve: Curve, resistance_series: float = 0.0) -> tuple[FloatArray, FloatArray]:
     """Return voltages [V] and the local ideality factor at each of them.
 
-    The factor is ``dVd / d ln(Isc - I)`` over ``Ns kT/q``, between neighbouring points in
-    forward bias. It is NaN where the forward current does not rise.
+    1. Average repeated voltages, and keep the points in forward bias with ``I < Isc``. In the
+       dark, Isc is zero.
+    2. Remove the drop across the series resistance: ``Vd = V + I Rs``.
+    3. Between neighbouring points, ``n = ΔVd / Δln(Isc - I) / (Ns kT/q)``. It is given at their
+       middle voltage, and is NaN where the forward current does not rise.
 
     Parameters
     ----------
@@ -21,6 +24,11 @@ def local_ideality(curve: Curve, resistance_series: float = 0.0) -> tuple[FloatA
         A light or dark curve with its temperature.
     resistance_series : float
         The resistance whose drop is removed from the voltage first [ohm].
+
+    References
+    ----------
+    P. Mialhe, J. P. Charles, A. Khoury and G. Bordure, The diode quality factor of solar cells
+    under illumination, Journal of Physics D: Applied Physics 19, 483-492 (1986).
     """
     if curve.temperature_kelvin is None:
         raise InputError("The local ideality factor needs the curve's temperature_kelvin.")

@@ -9,10 +9,16 @@ import numpy as np
 from .._arrays import FloatArray
 from ..circuit import KeyPoints
 from ..errors import Notice
+from .key_points import UNKNOWN
 
-ONE_TEMPERATURE = 3.0  # K; a stage drifts this far while the intensity is stepped
-_AVERAGED = 0.1  # in ln Isc; a flash gives many noisy pairs within this span
-_FURTHEST_EXTRAPOLATION = 1.25  # from the brightest pair to one sun
+# Temperatures within this many kelvin count as one, since a stage drifts. Judgement.
+ONE_TEMPERATURE = 3.0
+# Pairs are averaged in bins this wide in ln Isc, since a flash gives many noisy ones. Judgement.
+_BIN_WIDTH = 0.1
+# Voc is extended to this many times the brightest Isc, along this many last bins. Judgement.
+_FURTHEST_EXTRAPOLATION, _LAST_BINS = 1.25, 3
+# The intensities [suns] at which the maximum power is sought, 0.7 % apart. Judgement.
+_SUNS = np.geomspace(1e-3, 1, 1001)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,17 +52,22 @@ class JscVocTable:
     isc_one_sun: float | None = None
 
     def voc_at(self, isc: FloatArray) -> FloatArray:
-        """Interpolate Voc [V] against ln Isc. NaN beyond the pairs, or at several temperatures."""
+        """Interpolate Voc [V] against ln Isc. NaN beyond the pairs, or at several temperatures.
+
+        The pairs are averaged in narrow bins of ln Isc and joined by straight lines, as
+        ``Voc = (nkT/q) ln(Isc / I0)`` suggests. The line is extended a little past the last bin.
+        """
         voc, currents = np.asarray(self.voc, float), np.asarray(self.isc, float)
         usable = (voc > 0) & (currents > 0)
         measured = np.log(currents[usable])
-        _, group, counts = np.unique(measured // _AVERAGED, return_inverse=True, return_counts=True)
+        bins = measured // _BIN_WIDTH
+        _, group, counts = np.unique(bins, return_inverse=True, return_counts=True)
         kelvin = self.temperature_kelvin
         if counts.size < 2 or (kelvin is not None and np.ptp(kelvin) > ONE_TEMPERATURE):
             return np.full(np.shape(isc), np.nan)
         logs, volts = (np.bincount(group, x) / counts for x in (measured, voc[usable]))
         beyond = measured.max() + np.log(_FURTHEST_EXTRAPOLATION)
-        slope = (volts[-1] - volts[-3:][0]) / (logs[-1] - logs[-3:][0])
+        slope = (volts[-1] - volts[-_LAST_BINS:][0]) / (logs[-1] - logs[-_LAST_BINS:][0])
         volts = np.append(volts, volts[-1] + slope * (beyond - logs[-1]))
         return np.interp(np.log(isc), np.append(logs, beyond), volts, left=np.nan, right=np.nan)
 
@@ -66,10 +77,15 @@ class JscVocTable:
 
         Its `voc` is Voc at one sun, and its `fill_factor` is the pseudo fill factor. Whatever
         the pairs do not reach is NaN.
+
+        References
+        ----------
+        R. A. Sinton and A. Cuevas, A quasi-steady-state open-circuit voltage method for solar cell
+        characterization, 16th European Photovoltaic Solar Energy Conference, 1152-1155 (2000).
         """
         if not self.isc_one_sun:
-            return KeyPoints(np.nan, np.nan, np.nan, np.nan)
-        isc = self.isc_one_sun * np.geomspace(1e-3, 1, 1001)
+            return UNKNOWN
+        isc = self.isc_one_sun * _SUNS
         voltage, current = self.voc_at(isc), self.isc_one_sun - isc
         best = int(np.argmax(np.nan_to_num(voltage * current)))
         reached = best > 0 and np.isfinite(voltage[best - 1 : best + 2]).all()

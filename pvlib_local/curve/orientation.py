@@ -7,9 +7,20 @@ from ..errors import Notice
 
 # The current at zero bias, as a share of the largest. Between the first and the last, it could
 # as well be an offset or stray light as the photocurrent of a long or dimly lit sweep.
+# Judgement.
 SURELY_DARK, LIKELY_LIT, SURELY_LIT = 5e-5, 1e-3, 0.02
-_LEAST_PHOTOVOLTAGE = 0.02  # V
-_LEAST_SIGNAL_TO_NOISE = 5
+# A photocurrent lasts to this voltage [V], and is this many times the noise. Judgement.
+LEAST_PHOTOVOLTAGE, _LEAST_SIGNAL_TO_NOISE = 0.02, 5
+# A sweep nears 0 V within this share of its range, and crosses it by this share. Judgement.
+_NEAR_ZERO, _PAST_ZERO = 0.2, 0.02
+# A current that varies by less than this share of that at 0 V is a plateau. Judgement.
+_PLATEAU_SPREAD = 0.2
+# A diode conducts at least this many times better on one side. Judgement.
+_LEAST_RECTIFICATION = 1.5
+# Noise is judged from this many points, and one dropout forgiven above this many. Judgement.
+_FEWEST_FOR_NOISE, _SHORT_SWEEP = 8, 20
+# For Gaussian noise, the median size of a second difference is 0.675 √6 standard deviations.
+_MEDIAN_SECOND_DIFFERENCE = 1.65
 
 
 def orient(
@@ -19,18 +30,23 @@ def orient(
 
     In the package's convention the current falls as the voltage rises. That leaves the
     polarity, which the photocurrent settles in the light, and the rectification in the dark.
+
+    1. Choose the current's sign so that its covariance with the voltage is negative.
+    2. Take as forward bias the end with the larger ``|I / V|``, or else the longer side.
+    3. Call the sweep lit if its `photocurrent_share` reaches `LIKELY_LIT`. Forward bias is then
+       the side on which it delivers power.
     """
     longer_side = 1 if voltage[-1] >= -voltage[0] else -1
     at_zero = _at_zero(voltage, current)
-    reaches_zero = np.abs(voltage).min() < 0.2 * np.ptp(voltage)
+    nears_zero = np.abs(voltage).min() < _NEAR_ZERO * np.ptp(voltage)
 
-    if illuminated is not False and reaches_zero and np.ptp(current) < 0.2 * abs(at_zero):
+    if illuminated is not False and nears_zero and np.ptp(current) < _PLATEAU_SPREAD * abs(at_zero):
         # Only the plateau of a light curve: its slope may be noise, so it settles nothing.
         return longer_side, 1 if at_zero > 0 else -1, True, []
 
     sign = -1 if np.dot(voltage - voltage.mean(), current) > 0 else 1
     current, at_zero = sign * current, sign * at_zero
-    two_sided = min(voltage[-1], -voltage[0]) > 0.02 * np.ptp(voltage)
+    two_sided = min(voltage[-1], -voltage[0]) > _PAST_ZERO * np.ptp(voltage)
     polarity = _conducting_side(voltage, current - at_zero) if two_sided else longer_side
     lit_side = (1 if at_zero > 0 else -1) if two_sided else longer_side
     share = photocurrent_share(lit_side * voltage[::lit_side], lit_side * current[::lit_side])
@@ -57,22 +73,35 @@ def orient(
 
 
 def photocurrent_share(voltage: FloatArray, current: FloatArray) -> float:
-    """Return an oriented sweep's current at 0 V over its largest, or 0 if it may be noise."""
+    """Return an oriented sweep's current at 0 V over its largest, or 0 if it may be noise.
+
+    1. Take the readings from 0 V until the current changes sign.
+    2. Estimate their noise s from the second differences ``d = I[k-1] - 2 I[k] + I[k+1]``, which
+       remove a straight line [1]_. For a large current ``s = median|d| / 1.65``, which passes over
+       spikes and the knee. For a faint one ``s² = mean(d²) / 6`` over the first two thirds.
+    3. The current at 0 V counts if it exceeds ``_LEAST_SIGNAL_TO_NOISE s``.
+
+    References
+    ----------
+    .. [1] T. Gasser, L. Sroka and C. Jennen-Steinmetz, "Residual variance and residual pattern in
+       nonlinear regression", Biometrika 73, 625-633 (1986).
+    """
     at_zero = _at_zero(voltage, current)
     volts, amps = voltage[voltage > 0], current[voltage > 0]
     spent = np.append(amps <= 0, True)
-    if amps.size > 20:  # one dropped reading does not end the plateau
+    if amps.size > _SHORT_SWEEP:  # one dropped reading does not end the plateau
         spent[:-1] &= spent[1:]
     end = int(spent.argmax())
-    if at_zero <= 0 or end < 2 or volts[end - 1] < _LEAST_PHOTOVOLTAGE:
+    if at_zero <= 0 or end < 2 or volts[end - 1] < LEAST_PHOTOVOLTAGE:
         return 0.0
     share = float(at_zero / np.abs(current).max())
-    if share >= SURELY_LIT:
-        noise = median(np.abs(np.diff(amps[:end], 2))) / 1.65 if end >= 8 else 0.0  # 0.675 √6
-        return share if at_zero > _LEAST_SIGNAL_TO_NOISE * noise else 0.0
-    # A faint current counts only if every reading before the knee bears it out.
-    plateau = amps[: max(3, 2 * end // 3)]
-    noise = np.sqrt(np.mean(np.diff(plateau, 2) ** 2) / 6) if plateau.size > 2 else np.inf
+    if share < SURELY_LIT:  # a faint current counts only if every reading before the knee agrees
+        second = np.diff(amps[: max(3, 2 * end // 3)], 2)
+        noise = np.sqrt(np.mean(second**2) / 6) if second.size else np.inf
+    elif end >= _FEWEST_FOR_NOISE:
+        noise = median(np.abs(np.diff(amps[:end], 2))) / _MEDIAN_SECOND_DIFFERENCE
+    else:
+        noise = 0.0
     return share if at_zero > _LEAST_SIGNAL_TO_NOISE * noise else 0.0
 
 
@@ -84,6 +113,6 @@ def _at_zero(voltage: FloatArray, current: FloatArray) -> float:
 
 def _conducting_side(voltage: FloatArray, current: FloatArray) -> int:
     positive, negative = abs(current[-1] / voltage[-1]), abs(current[0] / voltage[0])
-    if max(positive, negative) < 1.5 * min(positive, negative):
+    if max(positive, negative) < _LEAST_RECTIFICATION * min(positive, negative):
         return 1  # a resistor has no polarity
     return 1 if positive > negative else -1
