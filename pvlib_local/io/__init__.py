@@ -9,6 +9,9 @@
 5. curves: units, light or dark, and the `Curve` or `JscVocTable`.
 """
 
+# A threshold marked "Judgement" has no source and was not fitted to data. The cases in tests/io
+# show what the thresholds have to get right.
+
 from .files import find_files
 from .reader import read_curves, read_measurements
 

@@ -2,6 +2,7 @@
 
 from ..errors import InputError
 
+# These are judgements, far above the size of any file in the tests. The manual states them.
 LARGEST_FILE_BYTES = 200_000_000
 LARGEST_UNPACKED_BYTES = 500_000_000
 MOST_LINES = 5_000_000

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from numbers import Real
 
 from ..errors import InputError
-from .vocabulary.units import Unit, parse_unit
+from .vocabulary.units import CURRENTS, Unit, parse_unit
 
 _FLAGS = {
     "temperature_kelvin": "--temperature",
@@ -25,6 +25,9 @@ def option(*keywords: str) -> str:
     return (
         f"{' and '.join(_FLAGS[name] for name in keywords)} (in Python, {' and '.join(keywords)})"
     )
+
+
+BOTH_COLUMNS = option("voltage_column", "current_column")
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,7 @@ def given_units(options: ReadOptions) -> tuple[Unit | None, Unit | None]:
     units = []
     for keyword, quantities, examples in (
         ("voltage_unit", ("voltage",), "V or mV"),
-        ("current_unit", ("current", "density"), "A, mA, uA, nA, A/cm2, mA/cm2 or A/m2"),
+        ("current_unit", CURRENTS, "A, mA, uA, nA, A/cm2, mA/cm2 or A/m2"),
     ):
         text = getattr(options, keyword)
         unit = None if text is None else parse_unit(str(text))

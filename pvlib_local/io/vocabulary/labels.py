@@ -1,12 +1,12 @@
 """What the label of a column, or the key of a piece of metadata, says."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
 
 from . import WORDS
-from .units import AMPERE, SUN, VOLT, Unit, parse_unit, plain
+from .units import AMPERE, CURRENTS, ELECTRICAL, SUN, VOLT, Unit, parse_unit, plain
 
 Direction = Literal["forward", "reverse"]
 
@@ -31,7 +31,12 @@ _CONDITION = re.compile(
     r"|\d+(?:[.,]\d+)? ?(?:(?:% ?)?suns?|min|m?W/c?m\^?[2²]))(?![^\W_])",
     re.IGNORECASE,
 )
-LONGEST_LABEL = 200
+# Only this many characters of a label are read, which bounds the time. Judgement.
+_LONGEST_LABEL = 200
+# A text of more words than this is a sentence, not a name. Judgement.
+MOST_WORDS_IN_A_NAME = 3
+# A symbol after a word, as in "revJ", is parted from it if the whole is this long. Judgement.
+_SHORTEST_COMPOUND = 4
 
 
 @dataclass(frozen=True)
@@ -53,46 +58,23 @@ class Label:
     @property
     def is_current(self) -> bool:
         """Whether it names a current or a current density."""
-        return self.quantity in ("current", "density")
+        return self.quantity in CURRENTS
 
 
 @lru_cache(maxsize=4096)
 def parse_label(text: str) -> Label:
     """Take apart a label such as ``J_rev (mA/cm²)``, ``[V]Uraw`` or ``Ewe/V``."""
-    text = text[:LONGEST_LABEL].strip().lstrip("#%!*;/ ").strip("\"' :=")
-    if re.fullmatch(r"\[[^\[\]]+ \([^\[\]]+\)\]", text):
-        text = text[1:-1]
-    stated = _CONDITION.search(text)
-    name, unit, strange = _take_unit(text.replace(stated[0], " ").strip(" _") if stated else text)
+    text = _without_decoration(text)
+    condition = match[0] if (match := _CONDITION.search(text)) else ""
+    name, unit, strange = _take_unit(text.replace(condition, " ").strip(" _") if match else text)
     words = split_words(name)
-    quantity = _named_quantity(words)
-    if name.startswith("T") and not unit and set(words) <= WORDS["beside_t"]:
-        quantity = "temperature"  # t is the time
-    if stated and not unit and quantity in ("temperature", "irradiance"):
-        quantity = ""
-    named = bool(quantity)
-    if unit and quantity in ("isc", "jsc"):
-        quantity = {"current": "isc", "density": "jsc"}.get(unit.quantity, "other")
-    elif unit and quantity != "voc" and not (quantity == "other" and _is_excluded(words, unit)):
-        currents = {quantity, unit.quantity} == {"current", "density"}
-        symbol = unit.quantity == "voltage" and re.match(r"e$|[uv]", " ".join(words))
-        named = quantity == unit.quantity or currents or bool(symbol)
-        if quantity == "density" and unit.quantity == "current" and "density" in words:
-            unit, strange = None, text
-        else:
-            quantity = unit.quantity
-    if not unit and quantity == "voltage" and not strange and {"v", "volts"} & set(words):
-        unit = VOLT
-    if not unit and quantity == "current" and not strange and "amps" in words:
-        unit = AMPERE
-    if _FACTOR.search(plain(name)):
-        unit, strange = None, text
-    if re.search(r"\|.+\|", name):
-        words.append("abs")
-    if _UNCERTAINTY.match(name):
-        words.append("delta")
-    tag = f"{_tag(name)} {stated[0] if stated else ''}".replace("= ", "=").strip()
-    return Label(text, quantity, unit, named, frozenset(words), tag, strange)
+    quantity = _named_quantity(words) if unit else _quantity_without_unit(name, words, condition)
+    tag = f"{_tag(name)} {condition}".replace("= ", "=").strip()
+    label = Label(text, quantity, unit, bool(quantity), frozenset(words), tag, strange)
+    label = _settled_by_unit(label, unit, words) if unit else _with_unit_from_words(label)
+    if _FACTOR.search(plain(name)):  # as in "I x 10^3", which may mean a factor or its inverse
+        label = replace(label, unit=None, strange_unit=text)
+    return replace(label, words=label.words | _words_for_signs(name))
 
 
 def split_words(text: str) -> list[str]:
@@ -103,7 +85,11 @@ def split_words(text: str) -> list[str]:
             words.append(word)
         elif word[0] in _SYMBOLS and word[1:] in WORDS["subscript"]:
             words += [word[0], word[1:]]
-        elif word[-1] in _SYMBOLS and len(word) > 3 and word[:-1] in WORDS["subscript"]:
+        elif (
+            word[-1] in _SYMBOLS
+            and len(word) >= _SHORTEST_COMPOUND
+            and word[:-1] in WORDS["subscript"]
+        ):
             words += [word[:-1], word[-1]]
         else:
             words += filter(None, _STEMS.split(word))
@@ -113,10 +99,8 @@ def split_words(text: str) -> list[str]:
 def stated_direction(text: str) -> Direction | None:
     """Return the direction of the sweep, if a text names exactly one."""
     words = split_words(text)
-    if len(words) > 3:  # in a sentence these are ordinary words
-        words = [word for word in words[:-1] if word not in WORDS["ambiguous_in_sentence"]] + words[
-            -1:
-        ]
+    if len(words) > MOST_WORDS_IN_A_NAME:
+        words = [x for x in words[:-1] if x not in WORDS["ambiguous_in_sentence"]] + words[-1:]
     forward, reverse = bool(WORDS["forward"] & set(words)), bool(WORDS["reverse"] & set(words))
     return None if forward == reverse else "forward" if forward else "reverse"
 
@@ -132,7 +116,55 @@ def stated_light(text: str) -> bool | None:
     return None if light == dark else light
 
 
+def describes_a_sweep(text: str) -> bool:
+    """Tell whether a text states a direction, or light or dark."""
+    return stated_direction(text) is not None or stated_light(text) is not None
+
+
+def _without_decoration(text: str) -> str:
+    """Drop comment marks, quotes, and brackets around the whole of a label."""
+    text = text[:_LONGEST_LABEL].strip().lstrip("#%!*;/ ").strip("\"' :=")
+    return text[1:-1] if re.fullmatch(r"\[[^\[\]]+ \([^\[\]]+\)\]", text) else text
+
+
+def _quantity_without_unit(name: str, words: list[str], condition: str) -> str:
+    """Return what the words alone name. "Temp 25 °C" is the title of a curve, not a quantity."""
+    capital_t = name.startswith("T") and set(words) <= WORDS["beside_t"]  # t is the time
+    quantity = "temperature" if capital_t else _named_quantity(words)
+    return "" if condition and quantity in ("temperature", "irradiance") else quantity
+
+
+def _settled_by_unit(label: Label, unit: Unit, words: list[str]) -> Label:
+    """Let the unit decide the quantity, unless the words mark a result or a setting."""
+    said, measured = label.quantity, unit.quantity
+    if said in ("isc", "jsc"):
+        return replace(label, quantity={"current": "isc", "density": "jsc"}.get(measured, "other"))
+    if said == "voc" or (said == "other" and _is_excluded(words, unit)):
+        return label
+    if said == "density" and measured == "current" and "density" in words:
+        return replace(label, unit=None, strange_unit=label.text)
+    symbol = measured == "voltage" and re.match(r"e$|[uv]", " ".join(words))
+    named = said == measured or {said, measured} == set(CURRENTS) or bool(symbol)
+    return replace(label, quantity=measured, named=named)
+
+
+def _with_unit_from_words(label: Label) -> Label:
+    """Take "V", "volts" and "amps" for the unit as well as the name."""
+    if label.quantity == "voltage" and not label.strange_unit and label.words & {"v", "volts"}:
+        return replace(label, unit=VOLT)
+    if label.quantity == "current" and not label.strange_unit and "amps" in label.words:
+        return replace(label, unit=AMPERE)
+    return label
+
+
+def _words_for_signs(name: str) -> set[str]:
+    """Return "abs" for the bars of "|I|", and "delta" for the mark of an uncertainty."""
+    found = {"abs": re.search(r"\|.+\|", name), "delta": _UNCERTAINTY.match(name)}
+    return {word for word, match in found.items() if match}
+
+
 def _take_unit(text: str) -> tuple[str, Unit | None, str]:
+    """Return the name, its unit, and any text that looks like a unit but is not understood."""
     strange = ""
     brackets = list(_BRACKETS.finditer(text))[::-1]
     # The corner of a matrix names two things, as in "U [V] / time [h]".
@@ -163,7 +195,7 @@ def _take_unit(text: str) -> tuple[str, Unit | None, str]:
 
 
 def _is_excluded(words: list[str], unit: Unit) -> bool:
-    if unit.quantity in ("voltage", "current", "density"):
+    if unit.quantity in ELECTRICAL:
         return bool(WORDS["setting_or_result"] & set(words))
     return unit != SUN and bool(WORDS["other_quantity"] & set(words))
 

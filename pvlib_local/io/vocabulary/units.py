@@ -13,10 +13,19 @@ class Unit(NamedTuple):
     scale: float = 1.0
     offset: float = 0.0
 
+    def convert(self, value: float) -> float:
+        """Return a value in the package's unit."""
+        return value * self.scale + self.offset
+
 
 VOLT, AMPERE = Unit("voltage"), Unit("current")
 KELVIN, CELSIUS = Unit("temperature"), Unit("temperature", 1.0, 273.15)
-SUN = Unit("irradiance", 1000.0)
+SUN = Unit("irradiance", 1000.0)  # one sun is 1000 W/m² by convention
+CURRENTS = ("current", "density")
+ELECTRICAL = ("voltage", *CURRENTS)
+
+# Longer text is not tried as a unit, which bounds the time. Judgement.
+_LONGEST_UNIT = 40
 
 _PREFIXES = {"": 1.0, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12, "k": 1e3}
 _PREFIX_NAMES = {"milli": "m", "micro": "u", "mikro": "u", "nano": "n", "pico": "p", "centi": "c"}
@@ -43,7 +52,7 @@ _SPELLINGS = [
         (r"(?<![a-z])q(c?m)$", r"\g<1>2"),
     )
 ]
-_ELECTRICAL = re.compile(rf"([munpk]?)([vaw])(?:/?{_LENGTH}-?2)?")
+_VOLTS_AMPS_WATTS = re.compile(rf"([munpk]?)([vaw])(?:/?{_LENGTH}-?2)?")
 _DEGREES = re.compile(r"(?:[°o'˚?\ufffd]|deg(?:rees?)?|grad)?(c|celsius|k|kelvin|f|fahrenheit)")
 _OTHER = re.compile(r"[mun]?s|sec|seconds?|min|h|%|[km]?(ohms?|ω)(cm2)?|k?hz|nm|ev|#|[pn]f")
 
@@ -56,12 +65,12 @@ def plain(text: str) -> str:
 @lru_cache(maxsize=4096)
 def parse_unit(text: str) -> Unit | None:
     """Return the unit that a text names. Case is ignored: no cell delivers megaamperes."""
-    if len(text) > 40:
+    if len(text) > _LONGEST_UNIT:
         return None
     text = plain(text).strip()
     for pattern, replacement in _SPELLINGS:
         text = pattern.sub(replacement, text)
-    if match := _ELECTRICAL.fullmatch(text):
+    if match := _VOLTS_AMPS_WATTS.fullmatch(text):
         prefix, base, length = match.groups()
         scale = _PREFIXES[prefix] / _AREAS_CM2.get(length, 1.0)
         if base == "w":
