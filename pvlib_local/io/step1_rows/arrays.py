@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from itertools import zip_longest
 from typing import Any
 
+from ...curve.curve import FEWEST_VOLTAGES
 from ...errors import InputError
 from .dialect import Row
 
@@ -18,7 +19,11 @@ _LIST = re.compile(rf'[\[({{]\s*+({_BRACKETED})[,\s]*+[\])}}]|(?<=")({_QUOTED})[
 _PLACEHOLDER = re.compile(r"\0(\d+)\0")
 _VALUE_KEYS = ("value", "values", "data", "magnitude")
 _NAME_KEY = re.compile(r"name|label|pixel|sample|device|direction|date|time|^id$", re.IGNORECASE)
+
+# Lists in cells are looked for in this many characters. Judgement.
 _SAMPLE = 1 << 20
+# A shorter array is a setting, such as a pair of limits, and not a column. Judgement.
+_SHORTEST_COLUMN = 3
 
 
 def tables_in_arrays(text: str) -> list[Named]:
@@ -73,7 +78,8 @@ def _parsed_json(text: str) -> Any:
 
 def _simplified(node: dict[str, Any]) -> Any:
     """Move each unit into its value's key, and turn pandas' numbered entries into lists."""
-    if len(node) > 2 and all(key.isdecimal() and not _holds_points(x) for key, x in node.items()):
+    numbered = all(map(str.isdecimal, node))
+    if numbered and len(node) >= _SHORTEST_COLUMN and not _holds_points(node):
         return list(node.values())
     if _is_array(node.get("columns")) and isinstance(node.get("data"), list):
         node["data"] = [node.pop("columns"), *node["data"]]
@@ -100,7 +106,7 @@ def _tables(node: Any, name: str, inherited: dict[str, Any]) -> Iterator[Named]:
     if isinstance(node, dict):
         own = _metadata(node)
         inherited = own | {key: value for key, value in inherited.items() if key not in own}
-        arrays = {key: x for key, x in node.items() if _is_array(x) and len(x) > 2}
+        arrays = {key: x for key, x in node.items() if _is_array(x) and len(x) >= _SHORTEST_COLUMN}
         for key, child in node.items():
             if columns := _columns_beside(child, arrays):
                 arrays |= {f"{key} {inner}": x for inner, x in columns.items()}
@@ -144,7 +150,9 @@ def _metadata(node: dict[str, Any]) -> dict[str, Any]:
 def _holds_points(node: Any) -> bool:
     if isinstance(node, dict):
         return any(map(_holds_points, node.values()))
-    return isinstance(node, list) and (len(node) > 4 or any(map(_holds_points, node)))
+    return isinstance(node, list) and (
+        len(node) >= FEWEST_VOLTAGES or any(map(_holds_points, node))
+    )
 
 
 def _record_name(record: Any) -> str:

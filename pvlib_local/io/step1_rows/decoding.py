@@ -3,8 +3,6 @@
 import codecs
 import re
 
-from charset_normalizer import from_bytes
-
 from ...errors import InputError
 
 _BYTE_ORDER_MARKS = (
@@ -24,7 +22,13 @@ _TELLTALES = re.compile(
 )
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0e-\x19]")
 _FULL_WIDTH = re.compile("[\uff01-\uff5e]")
+
+# The encoding is judged from this many bytes. Judgement.
 _SAMPLE = 1 << 16
+# A file with a larger share of control characters is binary. Judgement.
+_BINARY_SHARE = 0.02
+# In UTF-16, half the bytes of Latin text are zero. This share is enough to tell. Judgement.
+_UTF16_ZERO_SHARE = 0.3
 
 
 def decode(content: bytes) -> str:
@@ -34,7 +38,7 @@ def decode(content: bytes) -> str:
             raise InputError(f"The file is {kind}. Give the measured points as text or a workbook.")
     text = content.decode(_encoding(content), errors="replace").rstrip("\0\x1a")
     sample = text[:_SAMPLE]
-    if len(_CONTROL_CHARACTERS.findall(sample)) > 0.02 * len(sample):
+    if len(_CONTROL_CHARACTERS.findall(sample)) > _BINARY_SHARE * len(sample):
         raise InputError("The file is binary. Export the measured points as text or a workbook.")
     return narrow(text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n"))
 
@@ -50,7 +54,7 @@ def _encoding(content: bytes) -> str:
             return encoding
     start = content[:_SAMPLE].rstrip(b"\0")
     even, odd = start[::2].count(0), start[1::2].count(0)
-    if abs(even - odd) > 0.3 * len(start):
+    if abs(even - odd) > _UTF16_ZERO_SHARE * len(start):
         return "utf-16-be" if even > odd else "utf-16-le"
     try:
         content.decode("utf-8")
@@ -60,10 +64,12 @@ def _encoding(content: bytes) -> str:
 
 
 def _code_page(sample: bytes) -> str:
-    """A few signs in units are too little for statistics, but they are what must come out right."""
+    """Choose the code page that spells most units and names right, or else the likeliest one."""
     sample = b"\n".join(line for line in sample.splitlines() if not line.isascii())
     hits = {page: len(_TELLTALES.findall(sample.decode(page, "replace"))) for page in _CODE_PAGES}
     if any(hits.values()):
         return max(hits, key=hits.__getitem__)
+    from charset_normalizer import from_bytes  # slow to import, and rarely needed
+
     guess = from_bytes(sample, cp_isolation=list(_CODE_PAGES)).best()
     return guess.encoding if guess else "cp1252"

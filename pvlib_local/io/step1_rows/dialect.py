@@ -25,7 +25,15 @@ _GROUPED_BY_SPACE = re.compile(r"[-+]?[1-9]\d{0,2}(?:[ \xa0\u202f'’]\d{3})+(?:
 _SPREADSHEET_NEGATIVE = re.compile(r"\((\d+[.,][\d.,]+)\)|(\d+[.,][\d.,]+)-")
 _SPELLINGS = str.maketrans({"−": "-", "–": "-", ",": ".", "D": "e", "d": "e"})
 _QUOTED_OR_WORD = re.compile(r'"([^"]*)"|(\S+)')
-_LONGEST_NUMBER = 60
+
+# Only this many characters of a line of labels or metadata are read, to bound the time. Judgement.
+LONGEST_LINE = 4000
+# A longer cell is text, and only so much of a line is sampled. Judgements that bound the time.
+_LONGEST_NUMBER, _SAMPLED_WIDTH = 60, 2000
+# The separator is judged from about this many lines, or else from the file's ends. Judgement.
+_SAMPLED_LINES, _LINES_AT_EACH_END = 40, 200
+# The first of `_SEPARATORS` to reach this share of the best score is chosen. Judgement.
+_SCORE_SHARE = 0.6
 
 
 @dataclass(frozen=True)
@@ -80,24 +88,40 @@ class Dialect:
         number = self.number(cell)
         return bool(WITH_UNIT.fullmatch(cell.strip())) if number is None else number == number
 
+    def numeric_columns(self, row: Row) -> list[int]:
+        """Return the places of a row's numbers."""
+        return [column for column, cell in enumerate(row) if self.is_value(cell)]
+
     def _split_at_spaces(self, line: str) -> Row:
         if '"' in line:
             return [quoted or word for quoted, word in _QUOTED_OR_WORD.findall(line)]
         cells = line.split()
-        if cells and not (self.is_value(cells[0]) or sum(map(self.is_value, cells)) >= 2):
+        if cells and not (self.is_value(cells[0]) or len(self.numeric_columns(cells)) >= 2):
             return re.split(r"\s{2,}|\t", line.strip())  # labels may have single spaces in them
         return cells
 
 
+def cell_at(row: Row, column: int) -> str:
+    """Return a cell, which is empty beyond the end of its row."""
+    return row[column] if column < len(row) else ""
+
+
+def ends_as_key(cell: str) -> bool:
+    """Tell whether a cell announces a value, as "Area:" does."""
+    return cell.endswith((":", "="))
+
+
 def detect_dialect(lines: list[str]) -> Dialect:
     """Choose the separator that turns most lines into rows of numbers."""
-    sample = [line[:2000] for line in lines[:: max(1, len(lines) // 40) | 1] if line.strip()]
+    stride = len(lines) // _SAMPLED_LINES | 1  # odd, since every second line may be blank
+    sample = [line[:_SAMPLED_WIDTH] for line in lines[::stride] if line.strip()]
     present = [mark for mark in _SEPARATORS if mark == " " or any(mark in line for line in sample)]
     scores = {mark: sum(_is_data(Dialect(mark), line) for line in sample) for mark in present}
     if not any(scores.values()):  # a few long rows among many lines of text
-        sample = [line[:2000] for line in lines[:200] + lines[-200:]]
+        ends = lines[:_LINES_AT_EACH_END] + lines[-_LINES_AT_EACH_END:]
+        sample = [line[:_SAMPLED_WIDTH] for line in ends]
         scores = {mark: sum(_is_data(Dialect(mark), x) for x in sample) for mark in _SEPARATORS}
-    separator = next(mark for mark in scores if scores[mark] >= 0.6 * max(scores.values()))
+    separator = next(mark for mark in scores if scores[mark] >= _SCORE_SHARE * max(scores.values()))
     plain = Dialect(separator)
     rows = [plain.split(line) for line in sample if _is_data(plain, line)]
     cells = [cell.strip() for row in rows for cell in row if plain.is_value(cell)]

@@ -9,8 +9,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
-
 from ...errors import InputError
 from .. import limits
 from .arrays import tables_in_arrays
@@ -19,6 +17,9 @@ from .dialect import Dialect, Row, detect_dialect
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _CELLS = Dialect("\0")  # for cells that are already apart
+
+# How far to look for the mark of saved results, and for lists in cells. Judgement.
+_FIRST_CHARACTERS, _FIRST_ROWS = 10_000, 20
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ def open_sheets(path: Path) -> Iterator[Sheet]:
     del content
     if not text or text.isspace():
         raise InputError("The file is empty.")
-    if re.match(r'\s*\{[^\[]*?"format"\s*:\s*"pvlib-local-', text[:10_000]):
+    if re.match(r'\s*\{[^\[]*?"format"\s*:\s*"pvlib-local-', text[:_FIRST_CHARACTERS]):
         raise InputError(
             "This file holds saved results. Redraw them with `pvlib-local report` "
             "(in Python, load_results)."
@@ -81,6 +82,8 @@ def _content(path: Path) -> bytes:
 
 
 def _workbook_sheets(content: bytes) -> Iterator[Sheet]:
+    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum  # only for workbooks
+
     try:
         if content.startswith(_ZIP):
             _check_unpacked_size(content)
@@ -90,9 +93,8 @@ def _workbook_sheets(content: bytes) -> Iterator[Sheet]:
             sheet = workbook.get_sheet_by_name(name)
             cells = sheet.to_python()
             rows = ([narrow(str(cell)).removesuffix(".0") for cell in row] for row in cells)
-            if any(
-                str(cell).startswith("[") and "," in str(cell) for x in cells[:20] for cell in x
-            ):
+            first = (str(cell) for row in cells[:_FIRST_ROWS] for cell in row)
+            if any(cell.startswith("[") and "," in cell for cell in first):
                 text = "\n".join("\t".join(map(str, row)) for row in cells)
                 if sheets := _array_sheets(name, text):
                     yield from sheets
@@ -101,8 +103,6 @@ def _workbook_sheets(content: bytes) -> Iterator[Sheet]:
                 yield _text_sheet(name, [row[0] for row in rows])
             else:
                 yield Sheet(name, rows, _CELLS, first_column=1 + (sheet.start or (0, 0))[1])
-    except InputError:
-        raise
     except (CalamineError, zipfile.BadZipFile, zlib.error, OSError, RuntimeError) as error:
         raise InputError(
             f"The file is an archive, or a damaged or protected workbook ({error}). "

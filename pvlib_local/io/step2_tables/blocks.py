@@ -16,8 +16,12 @@ from ..vocabulary.labels import parse_label
 from ..vocabulary.units import parse_unit
 
 # Metadata and labels are looked for in this many rows of a block, or on each side of a text.
-ROWS_KEPT = 500
-_OVERFLOW = 9e37  # SCPI instruments write 9.9e37 for a reading out of range
+ROWS_KEPT = 500  # a judgement, like the next, that bounds the memory
+MOST_TEXT_ROWS = 4 * ROWS_KEPT
+# By convention, SCPI instruments write 9.9e37 for a reading out of range.
+_OVERFLOW = 9e37
+# The kinds of cell. The product of two is negative where text and a number change places.
+_TEXT, _EMPTY, _NUMBER = -1, 0, 1
 _ERROR = re.compile(r"\W*(err(or)?|fail(ed|ure)?|invalid|bad|timeout)\b.{0,6}", re.IGNORECASE)
 _GARBLED = re.compile(rf"([^\d:=]{{0,7}}?)(?=[-+]?\d*[.,]\d){NUMBER}([^\s:=]{{0,4}})")
 
@@ -91,12 +95,12 @@ def find_blocks(sheet: Sheet) -> Iterator[Block]:
         if None in values:
             kinds = [_kind(value, cell) for value, cell in zip(values, row, strict=True)]
         else:
-            kinds = [value == value for value in values]
+            kinds = [value == value for value in values]  # the same, but faster
         if block.widths and kinds != before and not _continues(before, kinds):
-            if point := as_damaged_point(row, sound, dialect):
+            if point := _as_damaged_point(row, sound, dialect):
                 block.add_damaged(point, dialect)
                 continue
-            if len(block) == 1 and as_damaged_point(sound, row, dialect):
+            if len(block) == 1 and _as_damaged_point(sound, row, dialect):
                 block = Block([*block.above, sound])
             else:
                 yield block
@@ -106,30 +110,27 @@ def find_blocks(sheet: Sheet) -> Iterator[Block]:
             before, sound = kinds, row
             if not block.widths:
                 _adopt_damaged_points(block, row, dialect)
-        elif block.widths and as_damaged_point(row, sound, dialect):
+        elif block.widths and _as_damaged_point(row, sound, dialect):
             block.damaged.append(len(block))
         if count >= 2 or block.widths:
             block.add(row, values)
         elif any(cell.strip() for cell in row):
             block.above.append(row)
-            if len(block.above) > 4 * ROWS_KEPT:
+            if len(block.above) > MOST_TEXT_ROWS:
                 del block.above[ROWS_KEPT:-ROWS_KEPT]
     yield block
-
-
-_TEXT, _EMPTY, _NUMBER = -1, 0, 1
 
 
 def _kind(value: float | None, cell: str) -> int:
     if value is None:
         return _NUMBER if WITH_UNIT.fullmatch(cell.strip()) else _TEXT
-    return value == value
+    return _EMPTY if math.isnan(value) else _NUMBER
 
 
 def _adopt_damaged_points(block: Block, sound: Row, dialect: Dialect) -> None:
     """Damaged points before the first sound one were taken for text, and might pass for labels."""
     points = []
-    while block.above and (point := as_damaged_point(block.above[-1], sound, dialect)):
+    while block.above and (point := _as_damaged_point(block.above[-1], sound, dialect)):
         block.above.pop()
         points.append(point)
     for point in reversed(points):
@@ -149,14 +150,14 @@ def _continues(before: list[int], kinds: list[int]) -> bool:
     return 2 * sum(changes) < before.count(_NUMBER)
 
 
-def as_damaged_point(row: Row, sound: Row, dialect: Dialect) -> Row | None:
+def _as_damaged_point(row: Row, sound: Row, dialect: Dialect) -> Row | None:
     """Return a row with its unreadable cells emptied, if it is a point like the sound one."""
     if dialect.separator == " " and len(row) < len(sound):
         row = " ".join(row).split()
     if len(row) > len(sound):
         return None
     cells = [cell.strip() for cell in row]
-    numeric = [column for column, cell in enumerate(sound) if dialect.is_value(cell)]
+    numeric = dialect.numeric_columns(sound)
     for column, cell in enumerate(cells):
         if column not in numeric and _outline(cell) != _outline(sound[column]):
             return None

@@ -2,17 +2,35 @@
 
 import os
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from ..step1_rows.dialect import Dialect, Row
+from ..step1_rows.dialect import LONGEST_LINE, Dialect, Row, cell_at, ends_as_key
 from ..vocabulary import WORDS
 from ..vocabulary.labels import Label, parse_label, split_words
-from ..vocabulary.units import AMPERE, parse_unit
+from ..vocabulary.units import AMPERE, CURRENTS, parse_unit
 
+# Labels are looked for in this many rows above the numbers. Judgement.
 _ROWS_SEARCHED = 12
+# A shorter start that all labels share is not a sample's name. Judgement.
+_SHORTEST_PREFIX = 3
+# Bounds on a line such as "Column 1: Voltage (V)", for time and memory. Judgement.
+_LONGEST_NUMBERED_LINE, _HIGHEST_COLUMN_NUMBER = 300, 10_000
+
 _PARTNERS_OF_VOC = {"isc", "jsc", "current", "density", "irradiance"}
 _NUMBERED = re.compile(r"\W*(?:label|column|col|spalte)[\s_]*(\d+)\s*[:=\t]\s*(.+)", re.IGNORECASE)
 _LEAD = re.compile(r"^[#%!*;/\s]*((columns?|fields|data|format)\s*[:=]\s*)?", re.IGNORECASE)
+
+# The ways to part a line of labels, in the order in which they are tried.
+_LABEL_GAPS = (
+    r"\t",
+    ";",
+    ",",
+    r"\s{2,}",
+    r"(?<![/,])(?<!\bin)\s+(?![\[(/]|in\b)(?![^(\[]*[)\]])",  # a space, except before a unit
+    r"(?<=[)\]])\s+(?![\[(])",  # a space after the last of several brackets
+    r"(?<=[)\]])\s+",  # a space after any bracket
+)
 
 
 @dataclass(frozen=True)
@@ -45,19 +63,23 @@ def find_header(above: list[Row], first: Row, dialect: Dialect) -> Header | None
 
 def names_a_sweep(row: Row) -> bool:
     """Tell whether a row has the labels of a voltage and a current."""
-    words = [cell for cell in row if cell.lstrip("-+ ")[:1] not in "0123456789"]
-    return _is_over(Header(_parsed(words)), words)
+    return _has_both(parse_label(x) for x in row if x.lstrip("-+ ")[:1] not in "0123456789")
 
 
 def _is_over(header: Header | None, first: Row) -> bool:
     """Tell whether both a voltage and a current have a cell under them."""
     pairs = zip(header.labels if header else [], first, strict=False)
-    quantities = {label.quantity for label, cell in pairs if cell.strip()}
-    return "voltage" in quantities and bool(quantities & {"current", "density"})
+    return _has_both(label for label, cell in pairs if cell.strip())
+
+
+def _has_both(labels: Iterable[Label]) -> bool:
+    """Tell whether some labels include a voltage and a current."""
+    quantities = {label.quantity for label in labels}
+    return "voltage" in quantities and not quantities.isdisjoint(CURRENTS)
 
 
 def _find_header(above: list[Row], first: Row, dialect: Dialect) -> Header | None:
-    numeric = [column for column, cell in enumerate(first) if dialect.is_value(cell)]
+    numeric = dialect.numeric_columns(first)
     start = max(0, len(above) - _ROWS_SEARCHED)
     rows = {index: _aligned(above[index], first, dialect) for index in range(start, len(above))}
     found = [index for index, row in rows.items() if _names_columns(row, numeric, dialect)]
@@ -87,11 +109,11 @@ def _stack(rows: dict[int, Row], anchor: int, numeric: list[int]) -> Header:
     labels: list[Label] = []
     name = ""
     for column in range(width):
-        spans = any(_cell(rows[index], column) for index in titles)
-        name = _cell(names, column) or (name if spans else "")
-        unit = _unbracketed(_cell(rows[units[0]], column)) if units else ""
+        spans = any(cell_at(rows[index], column) for index in titles)
+        name = cell_at(names, column) or (name if spans else "")
+        unit = _unbracketed(cell_at(rows[units[0]], column)) if units else ""
         label = parse_label(f"{name} [{unit}]" if unit and "unit" not in unit.lower() else name)
-        tags = [label.tag, *(_cell(rows[index], column) for index in titles)]
+        tags = [label.tag, *(cell_at(rows[index], column) for index in titles)]
         labels.append(replace(label, text=name or unit, tag=" ".join(filter(None, tags))))
     if any(re.search(r"[ _]b$", label.text, re.IGNORECASE) for label in labels) and not units:
         labels = [_without_letter_as_unit(label) for label in labels]
@@ -137,7 +159,7 @@ def _under_titles(labels: list[Label], row: Row) -> list[Label] | None:
     """Add titles that stand over groups of columns, such as one over each pair."""
     places = [column for column, cell in enumerate(row) if cell]
     currents = [column for column, label in enumerate(labels) if label.is_current]
-    if len(places) < 2 or len(currents) < 2 or row[places[0]].endswith((":", "=")):
+    if len(places) < 2 or len(currents) < 2 or ends_as_key(row[places[0]]):
         return None
     ends = [*places[1:], len(labels)]
     spans = [range(start, end) for start, end in zip(places, ends, strict=True)]
@@ -148,10 +170,8 @@ def _under_titles(labels: list[Label], row: Row) -> list[Label] | None:
         return None
     titled = list(labels)
     for span in spans:
-        for column in span:
-            if column < len(labels):
-                tag = f"{row[span.start]} {labels[column].tag}".strip()
-                titled[column] = replace(labels[column], tag=tag)
+        for column, label in zip(span, labels[span.start :], strict=False):
+            titled[column] = replace(label, tag=f"{row[span.start]} {label.tag}".strip())
     return titled
 
 
@@ -165,19 +185,10 @@ def _aligned(row: Row, first: Row, dialect: Dialect) -> Row:
     if len(row) > 1 and dialect.separator != " ":
         spaced = [part for cell in row for part in re.split(r" {2,}", cell)]
         return spaced if len(spaced) == len(first) else row
-    line = _LEAD.sub("", "  ".join(row))[:4000]
+    line = _LEAD.sub("", "  ".join(row))[:LONGEST_LINE]
     if re.search(r"[:=]\s*[-+.]?\d", line):
         return row
-    patterns = (
-        r"\t",
-        ";",
-        ",",
-        r"\s{2,}",
-        r"(?<![/,])(?<!\bin)\s+(?![\[(/]|in\b)(?![^(\[]*[)\]])",
-        r"(?<=[)\]])\s+(?![\[(])",
-        r"(?<=[)\]])\s+",
-    )
-    splits = [[x.strip() for x in re.split(pattern, line)] for pattern in patterns]
+    splits = [[x.strip() for x in re.split(pattern, line)] for pattern in _LABEL_GAPS]
     splits.append(_at_each_quantity(line))
     whole = (cells for cells in splits if len(cells) == len(first))
     partial = (x for x in splits if len(x) < len(first) and _is_over(Header(_parsed(x)), first))
@@ -200,17 +211,17 @@ def _at_each_quantity(line: str) -> Row:
 
 
 def _names_columns(row: Row, numeric: list[int], dialect: Dialect) -> bool:
-    cells = [_cell(row, column) for column in numeric]
+    cells = [cell_at(row, column) for column in numeric]
     if sum(map(bool, cells)) < 2:
         return False
     if _is_units(row):
         cells = [f"[{_unbracketed(cell)}]" for cell in cells]
-    labels = [parse_label(cell) for cell in _without_shared_prefix(cells)]
+    labels = _parsed(_without_shared_prefix(cells))
     voltages = [label for label in labels if label.quantity in ("voltage", "voc")]
     if voltages and any(label.quantity in _PARTNERS_OF_VOC for label in labels):
         return True
     # A voltage alone could be a key with its value, as in "Bias: 0.5".
-    keyed = cells[0].endswith((":", "=")) or (len(cells) == 2 and dialect.is_value(cells[1]))
+    keyed = ends_as_key(cells[0]) or (len(cells) == 2 and dialect.is_value(cells[1]))
     leading = any(label.quantity == "voltage" for label in labels[: max(1, len(labels) - 1)])
     return leading and all(cells) and not keyed
 
@@ -229,14 +240,14 @@ def _is_titled_units(row: Row) -> bool:
 
 
 def _is_words(row: Row, numeric: list[int]) -> bool:
-    filled = [cell for column in numeric if (cell := _cell(row, column))]
-    keyed = row[0].endswith((":", "=")) or any(re.fullmatch(r"[-+\d.,eE]+", x) for x in filled[:2])
+    filled = [cell for column in numeric if (cell := cell_at(row, column))]
+    keyed = ends_as_key(row[0]) or any(re.fullmatch(r"[-+\d.,eE]+", x) for x in filled[:2])
     return len(filled) >= max(2, len(numeric) - 1) and not keyed
 
 
 def _is_titles(row: Row, numeric: list[int]) -> bool:
-    keyed = row[0].endswith((":", "=")) or parse_label(row[0]).quantity not in ("", "voltage")
-    worded = any(re.search(r"\w", _cell(row, column)) for column in numeric[1:])
+    keyed = ends_as_key(row[0]) or parse_label(row[0]).quantity not in ("", "voltage")
+    worded = any(re.search(r"\w", cell_at(row, column)) for column in numeric[1:])
     return worded and not keyed and not row[0].startswith("#") and len(row) > numeric[-1]
 
 
@@ -244,7 +255,7 @@ def _without_shared_prefix(row: Row) -> Row:
     """Drop a sample's name from the front of every label: its words would mislead."""
     prefix = os.path.commonprefix([cell for cell in row if cell])  # noqa: RUF071
     prefix = re.sub(r"[^\s_:.]*$", "", prefix)
-    if len(row) < 2 or len(prefix) < 3 or len(set(row)) < 2:
+    if len(row) < 2 or len(prefix) < _SHORTEST_PREFIX or len(set(row)) < 2:
         return row
     rest = [cell.removeprefix(prefix) for cell in row]
     return rest if any(parse_label(cell).quantity == "voltage" for cell in rest) else row
@@ -252,9 +263,9 @@ def _without_shared_prefix(row: Row) -> Row:
 
 def _numbered_labels(above: list[Row]) -> Header | None:
     """Read labels that are listed a line each, as in "Column 1: Voltage (V)"."""
-    matches = (_NUMBERED.fullmatch("\t".join(row)[:300]) for row in above)
+    matches = (_NUMBERED.fullmatch("\t".join(row)[:_LONGEST_NUMBERED_LINE]) for row in above)
     listed = {int(match[1]): match[2].replace("\t", " ") for match in matches if match}
-    if len(listed) < 2 or max(listed) > 10_000:
+    if len(listed) < 2 or max(listed) > _HIGHEST_COLUMN_NUMBER:
         return None
     numbers = range(min(1, *listed), max(listed) + 1)
     return Header([parse_label(listed.get(number, "")) for number in numbers])
@@ -268,11 +279,9 @@ def _listed_labels(above: list[Row], first: Row) -> Header | None:
     texts = [above[index][0] for index in rows]
     if any(re.search(r"[:=,;]|[)\]].*[(\[]", text) for text in texts):
         return None
-    labels = [parse_label(text) for text in texts]
-    named = {label.quantity for label in labels if label.named and label.unit}
-    if "voltage" in named and named & {"current", "density"}:
-        return Header(labels, frozenset(rows))
-    return None
+    labels = _parsed(texts)
+    named = (label for label in labels if label.named and label.unit)
+    return Header(labels, frozenset(rows)) if _has_both(named) else None
 
 
 def _unknown_labels(rows: dict[int, Row], numeric: list[int], dialect: Dialect) -> Header | None:
@@ -280,10 +289,6 @@ def _unknown_labels(rows: dict[int, Row], numeric: list[int], dialect: Dialect) 
         return None
     index = max(rows)
     row = rows[index]
-    if not _is_words(row, numeric) or len(row) <= numeric[-1] or row[0].startswith("#" * 2):
+    if not _is_words(row, numeric) or len(row) <= numeric[-1] or row[0].startswith("##"):
         return None
     return None if all(map(dialect.is_value, row)) else _stack(rows, index, numeric)
-
-
-def _cell(row: Row, column: int) -> str:
-    return row[column] if column < len(row) else ""

@@ -2,23 +2,36 @@
 
 import math
 from dataclasses import dataclass, replace
-from itertools import chain, islice, pairwise
+from itertools import chain, islice, pairwise, repeat
 
 import numpy as np
 
 from ..._arrays import FloatArray
 from ...curve.curve import FEWEST_VOLTAGES
 from ...errors import InputError
-from ..step1_rows.dialect import WITH_UNIT, Dialect, Row
+from ..step1_rows.dialect import WITH_UNIT, Dialect, Row, cell_at
 from ..step1_rows.sheets import Sheet
 from ..vocabulary import WORDS
 from ..vocabulary.labels import Label, parse_label
-from ..vocabulary.units import Unit, parse_unit
-from .blocks import ROWS_KEPT, Block, find_blocks
+from ..vocabulary.units import ELECTRICAL, Unit, parse_unit
+from .blocks import MOST_TEXT_ROWS, ROWS_KEPT, Block, find_blocks
 from .headers import Header, find_header, names_a_sweep
 
+# Fewer rows than this are settings or results, unless their labels name a sweep. Judgement.
+FEWEST_ROWS = 3
+# A message lists at most this many columns. Judgement.
+_MOST_LISTED = 12
+# A sweep goes on after an interruption if its voltage moved by fewer steps than this. Judgement.
+_LONGEST_GAP = 5
+# A column "t" is in kelvin if it is in this range and its values repeat this often. Judgement.
+_KELVIN_RANGE, _LEAST_REPEATS = (200, 400), 5
+# Steps are even if their median exceeds this share of their mean. Judgement.
+_EVEN_STEPS = 0.7
+# An unlabelled index, such as a time stamp, grows by less than this share of its start. Judgement.
+_INDEX_GROWTH = 0.1
 
-@dataclass
+
+@dataclass(eq=False)
 class Table:
     """Labelled columns of numbers, with the text that came since the table before.
 
@@ -41,13 +54,15 @@ class Table:
         names = [
             f"column {column + self.first_column}"
             + (f" ({text!r})" if (text := self.labels[column].text) else "")
-            for column in columns[:12]
+            for column in columns[:_MOST_LISTED]
         ]
-        return ", ".join(names) + (" and more" if len(columns) > 12 else "")
+        return ", ".join(names) + (" and more" if len(columns) > _MOST_LISTED else "")
 
 
 @dataclass
 class _Draft:
+    """A table that later blocks may still continue. `columns` are those that hold numbers."""
+
     block: Block
     header: Header
     columns: list[int]
@@ -58,7 +73,8 @@ class _Draft:
 def find_tables(sheet: Sheet) -> tuple[list[Table], list[Row]]:
     """Return a sheet's tables, and the text below the last one.
 
-    Rows of numbers under no voltage may be a summary, so they also count as text.
+    Each block of numbers continues the table before it, is metadata, or starts a table. Rows of
+    numbers under no voltage may be a summary, so they also count as text.
     """
     dialect = sheet.dialect
     drafts: list[_Draft] = []
@@ -66,57 +82,67 @@ def find_tables(sheet: Sheet) -> tuple[list[Table], list[Row]]:
     summaries: list[Row] = []  # since the last table that named a voltage
     for block in find_blocks(sheet):
         text += block.above
-        del text[2 * ROWS_KEPT : -2 * ROWS_KEPT]
+        del text[MOST_TEXT_ROWS // 2 : -MOST_TEXT_ROWS // 2]
         if not len(block):
             continue
         if turned := _transposed(block, dialect):
             block, text = turned, text + turned.above
         first = _typical_row(block)
-        columns = [column for column, cell in enumerate(first) if dialect.is_value(cell)]
-        header = find_header(text, first, dialect)
+        columns = dialect.numeric_columns(first)
         previous = drafts[-1] if drafts and _same_shape(drafts[-1], columns) else None
-        if previous and header and not header.names_a_voltage and previous.header.names_a_voltage:
-            header = None if len(block) > 1 and not header.labels[columns[0]].quantity else header
+        header = find_header(text, first, dialect)
+        if previous and header and _is_remark(header, previous, block, columns):
+            header = None
         if previous and _goes_on(previous, header, block):
             _append(previous, block, text, dialect)
             text = []
             continue
-        if header is None:
-            header = Header(previous.header.labels if previous else [])
-        keyed = _is_keyed(block) and (len(block) < FEWEST_VOLTAGES or not header.names_a_voltage)
-        if keyed or (len(block) < 3 and not header.names_a_voltage):
+        header = header or Header(previous.header.labels if previous else [])
+        if _is_metadata(block, header):
             text += block.first_rows
             continue
-        above = [row for index, row in enumerate(text) if index not in header.rows]
-        header_rows = [text[index] for index in sorted(header.rows)]
+        drafts.append(draft := _start(block, header, columns, text))
         if header.names_a_voltage:
-            above, summaries = summaries + above, []
-        elif len(summaries) < 4 * ROWS_KEPT:
+            draft.above, summaries = summaries + draft.above, []
+        elif len(summaries) < MOST_TEXT_ROWS:
             summaries += text + block.first_rows
-        drafts.append(_Draft(block, header, columns, above, header_rows))
         text = []
     recognised = any(draft.header.names_a_voltage for draft in drafts)
-    below = summaries + text if recognised or not drafts else text
-    return [_finish(draft, sheet) for draft in drafts], below
+    return [_finish(draft, sheet) for draft in drafts], summaries + text if recognised else text
+
+
+def _start(block: Block, header: Header, columns: list[int], text: list[Row]) -> _Draft:
+    """Begin a table, parting the rows of its labels from the other text above it."""
+    above = [row for index, row in enumerate(text) if index not in header.rows]
+    return _Draft(block, header, columns, above, [text[index] for index in sorted(header.rows)])
+
+
+def _is_remark(header: Header, previous: _Draft, block: Block, columns: list[int]) -> bool:
+    """Tell whether what passed for labels is only a remark among the points of a sweep."""
+    in_a_sweep = previous.header.names_a_voltage and not header.names_a_voltage and len(block) > 1
+    return in_a_sweep and not header.labels[columns[0]].quantity
 
 
 def _typical_row(block: Block) -> Row:
     """Return an early row that has no gaps, if there is one."""
-    rows = block.first_rows[: 3 + len(block.damaged)]
+    rows = block.first_rows[: FEWEST_ROWS + len(block.damaged)]
     return max(rows, key=lambda row: sum(any(map(str.isdigit, x)) for x in row))
 
 
-def _is_keyed(block: Block) -> bool:
-    """Tell whether each row starts with a word of its own, as metadata does."""
-    keys = block.texts.get(0, {})
-    return len(set(keys.values())) == len(block) and not all(x[:1].isdigit() for x in keys.values())
+def _is_metadata(block: Block, header: Header) -> bool:
+    """Tell whether a block is too short for a table, or starts each row with a word of its own."""
+    keys = set(block.texts.get(0, {}).values())
+    keyed = len(keys) == len(block) and not all(key[:1].isdigit() for key in keys)
+    if header.names_a_voltage:
+        return keyed and len(block) < FEWEST_VOLTAGES
+    return keyed or len(block) < FEWEST_ROWS
 
 
 def _same_shape(draft: _Draft, columns: list[int]) -> bool:
     needed = [
         column
         for column, label in enumerate(draft.header.labels)
-        if column in draft.columns and (label.is_current or label.quantity == "voltage")
+        if column in draft.columns and label.quantity in ELECTRICAL
     ]
     return columns == draft.columns or (
         len(needed) > 1 and set(needed) <= set(columns) <= set(draft.columns)
@@ -136,7 +162,7 @@ def _goes_on(draft: _Draft, header: Header | None, block: Block) -> bool:
         return False
     last, before = numbers[column - widths[-1]], numbers[column - widths[-1] - widths[-2]]
     step, gap = last - before, block.numbers[column] - last
-    return step != 0 and 0 < gap / step < 5
+    return step != 0 and 0 < gap / step < _LONGEST_GAP
 
 
 def _append(draft: _Draft, block: Block, between: list[Row], dialect: Dialect) -> None:
@@ -145,7 +171,7 @@ def _append(draft: _Draft, block: Block, between: list[Row], dialect: Dialect) -
             continue
         if len(row) > 1 and any(map(dialect.is_value, row)) and len(row) == block.widths[0]:
             draft.block.add(row, [math.nan] * len(row))  # a damaged point, to be counted
-        if len(draft.above) < 4 * ROWS_KEPT:
+        if len(draft.above) < MOST_TEXT_ROWS:
             draft.above.append(row)
     draft.block.extend(block)
 
@@ -153,16 +179,15 @@ def _append(draft: _Draft, block: Block, between: list[Row], dialect: Dialect) -
 def _transposed(block: Block, dialect: Dialect) -> Block | None:
     """Turn a block that has its labels on the left and a point in each column."""
     names = block.texts.get(0, {})
-    if not 2 <= len(block) == len(names) <= ROWS_KEPT or min(block.widths) < 6:
+    if not 2 <= len(block) == len(names) <= ROWS_KEPT or min(block.widths) <= FEWEST_VOLTAGES:
         return None
     labels = [parse_label(name) for name in names.values()]
-    if not (labels[0].quantity == "voltage" or labels[1].quantity == "voltage"):
-        return None
-    if not any(label.is_current for label in labels) and labels[0].quantity != "voltage":
+    voltage_second = labels[1].quantity == "voltage" and any(x.is_current for x in labels)
+    if not (labels[0].quantity == "voltage" or voltage_second):
         return None
     turned = Block(above=[list(names.values())])
     for column in range(1, max(block.widths)):
-        row = [cells[column] if column < len(cells) else "" for cells in block.first_rows]
+        row = [cell_at(cells, column) for cells in block.first_rows]
         values = list(map(dialect.number, row))
         if all(value is None for value in values):
             turned.above.append(row)
@@ -174,13 +199,7 @@ def _transposed(block: Block, dialect: Dialect) -> Block | None:
 def _finish(draft: _Draft, sheet: Sheet) -> Table:
     block, dialect = draft.block, sheet.dialect
     values = block.matrix()
-    labels = draft.header.labels
-    if 1 < len(labels) < np.median(block.widths) and _starts_with_an_index(values, labels):
-        labels = [parse_label("index"), *labels]
-    labels = (labels + [Label()] * values.shape[1])[: values.shape[1]]
-    for column, label in enumerate(labels):
-        if label.text == "t" and _is_stepped_kelvin(values[:, column]):
-            labels[column] = parse_label("T")
+    labels = _label_for_each_column(draft, values)
     widths, count = np.array(block.widths), len(draft.columns)
     if dialect.separator == "\t" and not block.texts and not any(x.text for x in labels[count:]):
         _close_gaps(values, count)
@@ -197,28 +216,34 @@ def _finish(draft: _Draft, sheet: Sheet) -> Table:
         )
     for column, cells in block.texts.items():
         _apply_units_in_cells(column, cells, values, labels, dialect)
-    recognised = Header(labels).names_a_voltage
-    rows = draft.header_rows + block.first_rows
-    texts, damaged = block.texts, block.damaged
     return Table(
         sheet.name,
         dialect,
         labels,
-        recognised,
+        Header(labels).names_a_voltage,
         values,
-        texts,
+        block.texts,
         draft.above,
-        rows,
-        damaged,
+        draft.header_rows + block.first_rows,
+        block.damaged,
         sheet.first_column,
     )
 
 
+def _label_for_each_column(draft: _Draft, values: FloatArray) -> list[Label]:
+    labels = draft.header.labels
+    if 1 < len(labels) < np.median(draft.block.widths) and _starts_with_an_index(values, labels):
+        labels = [parse_label("index"), *labels]
+    return [
+        parse_label("T") if label.text == "t" and _is_stepped_kelvin(column) else label
+        for column, label in zip(values.T, chain(labels, repeat(Label())), strict=False)
+    ]
+
+
 def _is_stepped_kelvin(values: FloatArray) -> bool:
-    """Labels in lower case leave it to the numbers to tell the temperature from the time."""
-    return bool(
-        np.all((values > 200) & (values < 400)) and 5 * np.unique(values).size <= values.size
-    )
+    """Tell whether a column "t" holds a few repeated temperatures, and not the time."""
+    in_range = np.all((values > _KELVIN_RANGE[0]) & (values < _KELVIN_RANGE[1]))
+    return bool(in_range and _LEAST_REPEATS * np.unique(values).size <= values.size)
 
 
 def _starts_with_an_index(values: FloatArray, labels: list[Label]) -> bool:
@@ -228,8 +253,8 @@ def _starts_with_an_index(values: FloatArray, labels: list[Label]) -> bool:
     if count.size < 2 or not np.all(count > 0) or values[0, 0] < 0:
         return False
     # A voltage moves in even steps, and a diode's current does not.
-    even = np.median(np.abs(steps)) > 0.7 * np.abs(steps).mean()
-    return bool(even and np.ptp(count) < 0.1 * count[0])
+    even = np.median(np.abs(steps)) > _EVEN_STEPS * np.abs(steps).mean()
+    return bool(even and np.ptp(count) < _INDEX_GROWTH * count[0])
 
 
 def _close_gaps(values: FloatArray, width: int) -> None:
@@ -260,7 +285,7 @@ def _apply_units_in_cells(
             number = dialect.number(match[1]) if match else values[row, target]
             converted[row] = unit.scale * (math.nan if number is None else number)
             quantities.add(unit.quantity)
-    if len(quantities) == 1 and labels[target].quantity in ("", "voltage", "current", "density"):
+    if len(quantities) == 1 and labels[target].quantity in ("", *ELECTRICAL):
         quantity = quantities.pop()
         values[:, target] = converted
         labels[target] = replace(labels[target], quantity=quantity, unit=Unit(quantity))
@@ -268,7 +293,7 @@ def _apply_units_in_cells(
 
 def _electrical(text: str) -> Unit | None:
     unit = parse_unit(text)
-    return unit if unit and unit.quantity in ("voltage", "current", "density") else None
+    return unit if unit and unit.quantity in ELECTRICAL else None
 
 
 def panels(sheet: Sheet) -> list[Sheet]:
@@ -292,6 +317,6 @@ def panels(sheet: Sheet) -> list[Sheet]:
 
 
 def _kind(cells: Row, dialect: Dialect) -> str:
-    if sum(map(dialect.is_value, cells)) >= 2:
+    if len(dialect.numeric_columns(cells)) >= 2:
         return "point"
     return "text" if None in map(dialect.number, cells) else ""
