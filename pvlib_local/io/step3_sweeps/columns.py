@@ -7,12 +7,13 @@ import numpy as np
 
 from ..._arrays import FloatArray
 from ...errors import InputError, Notice
-from ..options import ReadOptions, option
+from ..options import BOTH_COLUMNS, ReadOptions, option
 from ..step2_tables.tables import Table
 from ..vocabulary import WORDS
 from ..vocabulary.labels import Label
-from ..vocabulary.units import plain
+from ..vocabulary.units import CURRENTS, plain
 from .shapes import (
+    FEWEST_FOR_A_SHAPE,
     correlated,
     finite,
     is_copy,
@@ -23,8 +24,22 @@ from .shapes import (
     span,
 )
 
+# Up to this many currents on one voltage may be the terminals of one device. Judgement.
 _MOST_TERMINALS = 4
-_GROUNDED = 1e-3  # of the widest sweep; a voltage that moves less is noise about a fixed level
+# A current that repeats another differs by less than this share of the largest. Judgement.
+_ECHO_TOLERANCE = 2e-3
+# A voltage that moves by less than this share of the widest sweep is held fixed. Judgement.
+_GROUNDED = 1e-3
+# A gate or a device is swept if its voltage moves by more than this [V]. Judgement.
+_LEAST_SWEEP = 0.1
+# A column is full if more than this share of its rows have a number. Judgement.
+_FULL = 0.9
+# An unlabelled column may be a cell's voltage if its largest value is in this range. Judgement.
+_LOWEST_CELL_VOLTS, _HIGHEST_CELL_VOLTS = 0.3, 3
+# The least correlation of a time with its row, and of two voltages of one sweep. Judgement.
+_CLOCK_CORRELATION, _SWEEP_CORRELATION = 0.99, 0.6
+# Voltages differ if one spans less than this share of another. Judgement.
+_SAME_SPAN = 0.98
 
 
 @dataclass
@@ -35,6 +50,16 @@ class Pair:
     current: int
     twin: int | None = None
     notices: list[Notice] = field(default_factory=list)
+
+    @property
+    def currents(self) -> list[int]:
+        """The current's column, and its twin if it has one."""
+        return [self.current] if self.twin is None else [self.current, self.twin]
+
+
+def used_columns(pairs: list[Pair]) -> set[int]:
+    """Return the columns that hold the points of some sweeps."""
+    return {column for pair in pairs for column in (pair.voltage, *pair.currents)}
 
 
 def choose_columns(table: Table, options: ReadOptions) -> list[Pair]:
@@ -55,19 +80,15 @@ def choose_columns(table: Table, options: ReadOptions) -> list[Pair]:
         currents = _without_echoes(table, _preferred(table, found, notices), voltages)
     if not voltages or not currents:
         voltages, currents = _guess(table, numeric, voltages, currents)
-        message = (
+        doubt = (
             f"The labels do not say which column is which. {table.listed(voltages)} was taken as "
-            f"the voltage and {table.listed(currents)} as the current. If that is wrong, use "
-            f"{option('voltage_column', 'current_column')}."
+            f"the voltage and {table.listed(currents)} as the current"
         )
-        notices.append(Notice("columns-assumed", message))
+        notices.append(_assumed(doubt))
     elif not labels[numeric[-1]].text and not options.current_column and _lacks_labels(table):
-        message = (
-            "There are more columns than labels, and the labels were matched from the left. If "
-            f"that is wrong, use {option('voltage_column', 'current_column')}."
-        )
-        notices.append(Notice("columns-assumed", message))
-    pairs = pair_columns(table, voltages, currents, notices)
+        doubt = "There are more columns than labels, and the labels were matched from the left"
+        notices.append(_assumed(doubt))
+    pairs = _pair_columns(table, voltages, currents, notices)
     if not options.current_column and (passed := _passed_over(table, currents)):
         message = (
             f"The label of {table.listed(passed)} suggests a setting or a result, so it was not "
@@ -78,6 +99,10 @@ def choose_columns(table: Table, options: ReadOptions) -> list[Pair]:
     return [replace(pair, notices=notices) for pair in pairs]
 
 
+def _assumed(doubt: str, remedy: str = BOTH_COLUMNS) -> Notice:
+    return Notice("columns-assumed", f"{doubt}. If that is wrong, use {remedy}.")
+
+
 def _passed_over(table: Table, currents: list[int]) -> list[int]:
     """Find the currents that were left out for a word, such as "set" or "max", that may mislead."""
     return [
@@ -85,7 +110,7 @@ def _passed_over(table: Table, currents: list[int]) -> list[int]:
         for column, label in enumerate(table.labels)
         if column not in currents
         and label.unit
-        and label.unit.quantity in ("current", "density")
+        and label.unit.quantity in CURRENTS
         and (label.quantity == "other" or label.words & WORDS["set_value"])
         and correlated(*table.values[:, [column, currents[0]]].T)
         and not is_copy(*table.values[:, [column, currents[0]]].T)
@@ -94,28 +119,24 @@ def _passed_over(table: Table, currents: list[int]) -> list[int]:
 
 def _refuse_a_transistor(table: Table, numeric: list[int]) -> None:
     labels = table.labels
-    voltages = [
-        c
-        for c in numeric
-        if labels[c].quantity == "voltage" and not labels[c].words & WORDS["gate"]
-    ]
-    for column in (c for c in numeric if labels[c].words & WORDS["gate"]):
-        varies = labels[column].quantity in ("", "voltage") and span(table, column) > 0.1
+    gates = [column for column in numeric if labels[column].words & WORDS["gate"]]
+    voltages = [c for c in numeric if labels[c].quantity == "voltage" and c not in gates]
+    for column in gates:
+        varies = labels[column].quantity in ("", "voltage") and span(table, column) > _LEAST_SWEEP
         # Vg may be the generator that drives a diode. Then it moves with the diode's voltage.
-        drives = np.diff(table.values[:, column]).all() and any(
-            span(table, c) > 0.1 for c in voltages
-        )
+        swept = any(span(table, c) > _LEAST_SWEEP for c in voltages)
+        drives = swept and np.diff(table.values[:, column]).all()
         if (varies and not drives) or "=" in labels[column].text:
             raise InputError(
                 f"The gate or collector voltage in {table.listed([column])} shows that this is a "
                 "transistor, and a diode circuit describes a sweep between two terminals. To read "
-                f"one all the same, name it with {option('voltage_column', 'current_column')}."
+                f"one all the same, name it with {BOTH_COLUMNS}."
             )
 
 
 def _lacks_labels(table: Table) -> bool:
     """Tell whether the last column is a full one, and not a few results beside the points."""
-    return bool(np.isfinite(table.values[:, -1]).mean() > 0.9) and not table.labels[-1].tag
+    return bool(np.isfinite(table.values[:, -1]).mean() > _FULL) and not table.labels[-1].tag
 
 
 def _named(table: Table, wanted: str | int | None, keyword: str, numeric: list[int]) -> list[int]:
@@ -144,27 +165,23 @@ def _preferred(table: Table, columns: list[int], notices: list[Notice]) -> list[
     def keep(better: list[int]) -> list[int]:
         return better or columns
 
+    def having(kind: str) -> list[int]:
+        return [column for column in columns if labels[column].words & WORDS[kind]]
+
     def without(words: frozenset[str]) -> list[int]:
         return keep([column for column in columns if not labels[column].words & words])
 
-    columns = keep(
-        [c for c in columns if not (labels[c].words & WORDS["equipment"] and is_steady(table, c))]
-    )
+    idle = [column for column in having("equipment") if is_steady(table, column)]
+    columns = keep([column for column in columns if column not in idle])
     columns = without(WORDS["not_the_curve"])
     if columns and labels[columns[0]].quantity == "voltage":
         columns = keep([column for column in columns if labels[column].named])
         columns = keep([column for column in columns if not is_steady(table, column)])
-        spans = {column: span(table, column) for column in columns}
-        widest = max(spans.values())
-        columns = keep([column for column in columns if spans[column] > _GROUNDED * widest])
-    elif any(labels[column].words & WORDS["part"] for column in columns):
-        whole = [
-            c
-            for c in columns
-            if labels[c].words & WORDS["total"] and not labels[c].words & WORDS["part"]
-        ]
-        columns = keep(whole)
-    corrected = [column for column in columns if labels[column].words & WORDS["corrected"]]
+        widest = max(span(table, column) for column in columns)
+        columns = keep([column for column in columns if span(table, column) > _GROUNDED * widest])
+    elif parts := having("part"):
+        columns = keep([column for column in having("total") if column not in parts])
+    corrected = having("corrected")
     measured = [column for column in columns if column not in corrected]
     if measured and not all(
         any(is_copy(*table.values[:, [c, x]].T) for x in measured) for c in corrected
@@ -172,12 +189,10 @@ def _preferred(table: Table, columns: list[int], notices: list[Notice]) -> list[
         message = (
             f"The file has measured and corrected columns, and {table.listed(corrected)} was "
             "read. A tester may correct to another temperature and irradiance than those measured: "
-            f"check them, or choose with {option('voltage_column', 'current_column')}."
+            f"check them, or choose with {BOTH_COLUMNS}."
         )
         notices.append(Notice("columns-corrected", message))
-    columns = keep(corrected)
-    columns = _rawest(table, columns)
-    # In the label of a current, "control" and "target" name two cells.
+    columns = _rawest(table, keep(corrected))
     cells = WORDS["cell_name"] & {word for x in labels if x.is_current for word in x.words}
     for words in (WORDS["set_value"] - cells, WORDS["absolute"], WORDS["mean"]):
         columns = without(words)
@@ -187,10 +202,8 @@ def _preferred(table: Table, columns: list[int], notices: list[Notice]) -> list[
 def _rawest(table: Table, columns: list[int]) -> list[int]:
     """Keep one stage of each column. The numbers must agree, since light is "filtered" too."""
     words = {column: table.labels[column].words for column in columns}
-    stages = {
-        c: 0 if "raw" in words[c] else 2 if words[c] & WORDS["processing_stage"] else 1
-        for c in columns
-    }
+    processed = {column for column in columns if words[column] & WORDS["processing_stage"]}
+    stages = {c: 0 if "raw" in words[c] else 2 if c in processed else 1 for c in columns}
     later = {
         column
         for column, earlier in permutations(columns if len(set(stages.values())) > 1 else [], 2)
@@ -227,7 +240,7 @@ def _repeats(label: Label, amps: FloatArray, earlier: Label, other: FloatArray) 
         difference = np.abs(amps) * label.unit.scale / earlier.unit.scale - np.abs(other)
     else:
         return False
-    return bool(np.abs(difference).max() < 2e-3 * np.abs(other).max())
+    return bool(np.abs(difference).max() < _ECHO_TOLERANCE * np.abs(other).max())
 
 
 def _guess(
@@ -252,12 +265,12 @@ def _guess(
         first, second = (finite(table, column) for column in free)
         if is_stepped(first) or not is_stepped(second):
             return free[:1], free[1:]
-        if 0.3 < np.abs(second).max() < 3:
+        if _LOWEST_CELL_VOLTS < np.abs(second).max() < _HIGHEST_CELL_VOLTS:
             return free[1:], free[:1]
     raise InputError(
         "It is not clear which columns hold the voltage and the current, with a point in each row. "
         f"There are numbers in {table.listed(numeric)}. "
-        f"Name them with {option('voltage_column', 'current_column')}."
+        f"Name them with {BOTH_COLUMNS}."
     )
 
 
@@ -265,7 +278,12 @@ def _only_extras_follow(table: Table, columns: list[int]) -> bool:
     """Tell whether a sweep and its current come first, and then only power, resistance or time."""
     values = table.values[:, columns]
     volts, amps, *others = values[np.isfinite(values).all(axis=1)].T
-    if volts.size < 10 or not is_stepped(volts) or is_stepped(amps) or not amps.all():
+    if (
+        volts.size < FEWEST_FOR_A_SHAPE
+        or not is_stepped(volts)
+        or is_stepped(amps)
+        or not amps.all()
+    ):
         return False
     # A first column that rises from zero could be the time itself. A source meter's is not, and
     # it marks the resistance that it did not measure.
@@ -273,7 +291,8 @@ def _only_extras_follow(table: Table, columns: list[int]) -> bool:
     signed = volts.min() < 0 or volts[0] > volts[-1]
 
     def is_time(x: FloatArray) -> bool:
-        return x[0] >= 0 and all(np.diff(x) > 0) and correlated(x, np.arange(x.size * 1.0), 0.99)
+        rows = np.arange(x.size, dtype=float)
+        return x[0] >= 0 and all(np.diff(x) > 0) and correlated(x, rows, _CLOCK_CORRELATION)
 
     return all(
         proportional(x, volts * amps)
@@ -288,14 +307,14 @@ def _may_be_anything(label: Label) -> bool:
     return not label.quantity and not bracketed and not label.words & (WORDS["mean"] | {"param"})
 
 
-def pair_columns(
+def _pair_columns(
     table: Table, voltages: list[int], currents: list[int], notices: list[Notice]
 ) -> list[Pair]:
     """Give each current the voltage that stands beside it. Any doubt is added to `notices`."""
     if shared := set(voltages) & set(currents):
         raise InputError(
             f"{table.listed(sorted(shared))} cannot be both the voltage and the current. "
-            f"Check {option('voltage_column', 'current_column')}."
+            f"Check {BOTH_COLUMNS}."
         )
     is_voltage = set(voltages).__contains__
     runs = [list(run) for _, run in groupby(sorted(voltages + currents), key=is_voltage)]
@@ -313,11 +332,8 @@ def pair_columns(
         pairs += [Pair(volt, *sweep) for volt, sweep in zip(volts, sweeps, strict=True)]
     gaps = set(np.flatnonzero(np.isnan(table.values).all(axis=0))) - table.texts.keys()
     if apart := [x.current for x in pairs if any(x.current < gap < x.voltage for gap in gaps)]:
-        message = (
-            f"No voltage is named before {table.listed(apart)}, so that of the table to its right "
-            f"was used. If that is wrong, use {option('voltage_column', 'current_column')}."
-        )
-        notices.append(Notice("columns-assumed", message))
+        doubt = f"No voltage is named before {table.listed(apart)}"
+        notices.append(_assumed(f"{doubt}, so that of the table to its right was used"))
     return pairs
 
 
@@ -334,15 +350,13 @@ def _own_voltage(table: Table, voltages: list[int], current: int, notices: list[
     own = [c for c in own if not proportional(values[:, c], values[:, current])] or own
     own = [c for c in own if labels[c].words & WORDS["measured"]] or own
     widest = max(own, key=lambda column: span(table, column))
-    own = [c for c in own if c == widest or correlated(values[:, c], values[:, widest], 0.6)]
+    sweep = values[:, widest]
+    own = [c for c in own if c == widest or correlated(values[:, c], sweep, _SWEEP_CORRELATION)]
     tagged = [c for c in own if labels[c].tag and labels[c].tag == labels[current].tag]
     chosen = min(tagged or own, key=lambda column: span(table, column))
-    if min(span(table, column) for column in own) < 0.98 * span(table, widest):
-        message = (
-            f"There are several voltages, and {table.listed([chosen])} was taken as the "
-            f"device's. If that is wrong, use {option('voltage_column')}."
-        )
-        notices.append(Notice("columns-assumed", message))
+    if min(span(table, column) for column in own) < _SAME_SPAN * span(table, widest):
+        doubt = f"There are several voltages, and {table.listed([chosen])} was taken"
+        notices.append(_assumed(f"{doubt} as the device's", option("voltage_column")))
     return chosen
 
 

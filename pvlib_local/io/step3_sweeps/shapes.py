@@ -5,6 +5,19 @@ import numpy as np
 from ..._arrays import FloatArray
 from ..step2_tables.tables import Table
 
+# The shape of a column is judged only from this many points or more. Judgement.
+FEWEST_FOR_A_SHAPE = 10
+# A steady column moves by at most this share of its size. Judgement.
+STEADY = 0.1
+# Columns move together if their correlation coefficient exceeds this. Judgement.
+CORRELATED = 0.9
+# A source's steps lie within this share of their median, for this share of the steps. Judgement.
+_STEP_TOLERANCE, _EQUAL_STEPS = 0.05, 0.8
+# Rounding changes a column by at most this share of its largest value. Judgement.
+_ROUNDING = 1e-4
+# Proportional columns have at least this squared cosine, which allows about 3 %. Judgement.
+_PROPORTIONAL = 0.999
+
 
 def finite(table: Table, column: int) -> FloatArray:
     """Return a column without its gaps."""
@@ -19,9 +32,9 @@ def span(table: Table, column: int) -> float:
 
 
 def is_steady(table: Table, column: int) -> bool:
-    """Tell whether a column stays within a tenth of its size."""
+    """Tell whether a column stays near one value."""
     values = finite(table, column)
-    return bool(np.ptp(values) <= 0.1 * np.abs(values).max())
+    return bool(np.ptp(values) <= STEADY * np.abs(values).max())
 
 
 def is_counter(values: FloatArray) -> bool:
@@ -32,23 +45,31 @@ def is_counter(values: FloatArray) -> bool:
 def is_stepped(values: FloatArray) -> bool:
     """Tell whether most steps are of one size, as a source's are."""
     steps = np.abs(np.diff(values))
-    return bool(steps.size and np.mean(np.abs(steps - np.median(steps)) < 0.05 * steps) > 0.8)
+    if not steps.size:
+        return False
+    return bool(np.mean(np.abs(steps - np.median(steps)) < _STEP_TOLERANCE * steps) > _EQUAL_STEPS)
+
+
+def is_monotonic(values: FloatArray) -> bool:
+    """Tell whether every step goes the same way."""
+    steps = np.diff(values)
+    return bool(np.all(steps > 0) or np.all(steps < 0))
 
 
 def is_copy(one: FloatArray, other: FloatArray) -> bool:
     """Tell whether two columns differ only by rounding."""
     one, other = np.nan_to_num([one, other])
-    return bool(np.abs(one - other).max() <= 1e-4 * np.abs(other).max())
+    return bool(np.abs(one - other).max() <= _ROUNDING * np.abs(other).max())
 
 
 def proportional(one: FloatArray, other: FloatArray) -> bool:
-    """Tell whether one column is a multiple of another, to about 3 %."""
+    """Tell whether one column is a multiple of another."""
     both = np.isfinite(one) & np.isfinite(other)
     one, other = one[both], other[both]
-    return bool(np.dot(one, other) ** 2 >= 0.999 * np.dot(one, one) * np.dot(other, other))
+    return bool(np.dot(one, other) ** 2 >= _PROPORTIONAL * np.dot(one, one) * np.dot(other, other))
 
 
-def correlated(one: FloatArray, other: FloatArray, least: float = 0.9) -> bool:
+def correlated(one: FloatArray, other: FloatArray, least: float = CORRELATED) -> bool:
     """Tell whether two columns move together, or against each other."""
     both = np.isfinite(one) & np.isfinite(other)
     if both.sum() < 3 or not np.ptp(one[both]) or not np.ptp(other[both]):

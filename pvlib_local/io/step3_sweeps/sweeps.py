@@ -14,16 +14,19 @@ from ..options import ReadOptions
 from ..step1_rows.sheets import Sheet
 from ..step2_tables.tables import Table, find_tables
 from ..vocabulary import WORDS
-from ..vocabulary.labels import Direction, stated_direction, stated_light
+from ..vocabulary.labels import Direction, describes_a_sweep, stated_direction
 from .columns import Pair, choose_columns
 from .splitting import Rows, mirrored_columns, row_groups, split_sweeps, without_padding
 
 _D_OR_L = re.compile(r"(?<![a-z])[dl](?![a-z])", re.IGNORECASE)
-_AT_EACH_END, _BETWEEN = 300, 3000  # lines
+# A long file is sampled by this many lines at each end, and this many between. Judgement.
+_AT_EACH_END, _BETWEEN = 300, 3000
+# A single sweep never steps back by this share of its range. Judgement.
+_LARGEST_STEP_BACK = 0.01
 
 
 @dataclass
-class Sweep:
+class RawSweep:
     """One sweep as the file has it, before units and conditions."""
 
     pair: Pair
@@ -36,7 +39,7 @@ class Sweep:
     notices: list[Notice]
 
 
-def find_sweeps(table: Table, pairs: list[Pair]) -> list[Sweep]:
+def find_sweeps(table: Table, pairs: list[Pair]) -> list[RawSweep]:
     """Return every sweep of a table, column by column."""
     groups = row_groups(table, pairs)
     mirrored = _mirrored(table, pairs)
@@ -45,10 +48,10 @@ def find_sweeps(table: Table, pairs: list[Pair]) -> list[Sweep]:
     shared = len({pair.voltage for pair in pairs}) < len(pairs)
     if {"".join(_D_OR_L.findall(tag)).lower() for tag in tags} == {"d", "l"}:
         tags = [_D_OR_L.sub(lambda x: "dark" if x[0] in "dD" else "light", tag) for tag in tags]
-    sweeps: list[Sweep] = []
+    sweeps: list[RawSweep] = []
     for place, (pair, tag) in enumerate(zip(pairs, tags, strict=True), 1):
         if len(pairs) == 1:
-            tag = tag if stated_direction(tag) or stated_light(tag) is not None else ""
+            tag = tag if describes_a_sweep(tag) else ""
         elif tags.count(tag) > 1 or not tag:
             tag = f"{tag if len(set(tags)) > 1 else ''} curve {place}".strip()
         for (device, sweep), rows in groups.items():
@@ -69,7 +72,7 @@ def without_direction(name: str) -> str:
 
 def _sweeps(
     table: Table, pair: Pair, rows: Rows, name: str, device: str, mirrored: bool, shared: bool
-) -> Iterator[Sweep]:
+) -> Iterator[RawSweep]:
     voltage, current = table.values[rows, pair.voltage], table.values[rows, pair.current]
     notices = list(pair.notices)
     if mirrored:
@@ -93,9 +96,8 @@ def _sweeps(
     direction = stated_direction(name) if len(parts) == 1 else None
     for number, part in enumerate(parts, 1):
         own = f"{name} sweep {number}".strip() if len(parts) > 1 else name
-        yield Sweep(
-            pair, rows[part], voltage[part], current[part], own, device, direction, [*notices]
-        )
+        points = rows[part], voltage[part], current[part]
+        yield RawSweep(pair, *points, own, device, direction, [*notices])
 
 
 def _mirrored(table: Table, pairs: list[Pair]) -> set[int]:
@@ -116,7 +118,7 @@ def _is_one_loop(table: Table, pairs: list[Pair]) -> bool:
     return pairs[0].voltage == pairs[1].voltage and averaged and hysteresis
 
 
-def _join_as_loop(first: Sweep, second: Sweep) -> None:
+def _join_as_loop(first: RawSweep, second: RawSweep) -> None:
     first.device = second.device = ""
     if not first.direction and not second.direction and first.voltage.size:
         rising = abs(first.voltage[-1]) > abs(first.voltage[0])
@@ -148,7 +150,7 @@ def refuse_one_long_sweep(sheet: Sheet, options: ReadOptions) -> None:
         return
     voltage, current = table.values[:, [pairs[0].voltage, pairs[0].current]].T
     rising = voltage * np.sign(voltage[-1] - voltage[0])
-    one_way = np.max(np.maximum.accumulate(rising) - rising) < 0.01 * np.ptp(rising)
+    one_way = np.max(np.maximum.accumulate(rising) - rising) < _LARGEST_STEP_BACK * np.ptp(rising)
     if one_way and np.isfinite(current).all() and len(row_groups(table, pairs)) == 1:
         count = len(lines) - len(sample) + len(voltage)
         limits.require_at_most(count, limits.MOST_POINTS, "The curve has {} points")

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -18,25 +19,37 @@ from ..step3_sweeps.splitting import Rows
 from ..vocabulary import WORDS
 from ..vocabulary.labels import SWITCH, parse_label, split_words, stated_light
 from ..vocabulary.units import CELSIUS, KELVIN, SUN, Unit, parse_unit, plain
-from .facts import Fact, facts_in_name
+from .facts import HIGHEST_BARE_CELSIUS, HIGHEST_KELVIN, LOWEST_BARE_KELVIN, Fact, facts_in_name
 
-# A bare temperature up to here is in °C, and from there on in K. In between it could be either.
-HIGHEST_BARE_CELSIUS, LOWEST_BARE_KELVIN = 60, 200
-_ROOM_KELVIN = 280
-_UNITS = {"temperature": "K", "irradiance": "W/m²", "area": "cm²", "cells": "in series"}
-
-_PLAUSIBLE = {
-    "temperature": (2, 525),
-    "area": (1e-8, 1e5),
-    "irradiance": (1e-4, 1e8),
-    "cells": (0, 1e4),
-}
 KEYWORDS = {
     "temperature": "temperature_kelvin",
     "area": "area_cm2",
     "irradiance": "irradiance_w_m2",
     "cells": "cells_in_series",
 }
+
+_UNITS = {"temperature": "K", "irradiance": "W/m²", "area": "cm²", "cells": "in series"}
+# A condition outside its range, in the unit above, is not used. Judgement.
+_PLAUSIBLE = {
+    "temperature": (2, HIGHEST_KELVIN),
+    "area": (1e-8, 1e5),
+    "irradiance": (1e-4, 1e8),
+    "cells": (0, 1e4),
+}
+# Bare temperatures that reach this number are not in °C. Judgement.
+_ROOM_KELVIN = 280
+# A temperature under an unknown key is used within this range [K], 10 to 40 °C. Judgement.
+_COLDEST_ROOM, _WARMEST_ROOM = 283, 313
+# A file's name repeats a bare temperature if they differ by at most this. Judgement.
+_SAME_DEGREES = 2
+# Two areas, irradiances or counts conflict if they differ by more than this share. Judgement.
+_CONFLICT = 0.1
+# A column "T" that only rises, by more than this share, is the time. Judgement.
+_CLOCK_RISE = 0.02
+# A longer value is a remark, whose "light" or "dark" is not believed. Judgement.
+_LONGEST_MODE = 40
+# A message quotes at most this many values. Judgement.
+_MOST_QUOTED = 4
 
 
 @dataclass
@@ -68,17 +81,19 @@ class Context:
         place = self.places.get(len(fact.values))
         return None if place is None else fact.values[place]
 
+    def own_number(self, fact: Fact) -> float:
+        """Return this curve's value of a fact as written, or 0 if it is not a number."""
+        return self.dialect.number(self.own_value(fact) or "") or 0.0
+
     def stated_unit(self, *quantities: str) -> Unit | None:
         """Return a unit that has an entry of its own, and is not that of a limit or a step."""
         for fact in self.facts:
-            subject = fact.key.words - WORDS["unit"]
-            if (
-                subject < fact.key.words
-                and parse_label(" ".join(sorted(subject))).quantity != "other"
-            ):
-                for word in " ".join(fact.values).replace(",", " ").split():
-                    if (unit := parse_unit(word)) and unit.quantity in quantities:
-                        return unit
+            subject = " ".join(sorted(fact.key.words - WORDS["unit"]))
+            if not fact.key.words & WORDS["unit"] or parse_label(subject).quantity == "other":
+                continue
+            for word in " ".join(fact.values).replace(",", " ").split():
+                if (unit := parse_unit(word)) and unit.quantity in quantities:
+                    return unit
         return None
 
     def conditions(self, options: ReadOptions, *quantities: str) -> dict[str, Any]:
@@ -100,8 +115,8 @@ class Context:
         for layer in [*self.layers, named]:
             facts = [x for x in layer if condition_named(x) == quantity and self._has_a_number(x)]
             if facts:
-                best = min(map(rank, facts))
-                first, *rivals = (fact for fact in facts if rank(fact) == best)
+                best = min(map(_rank, facts))
+                first, *rivals = (fact for fact in facts if _rank(fact) == best)
                 value = self._convert(first, quantity)
                 for rival in rivals + named:
                     self._compare(value, rival, quantity)
@@ -113,9 +128,9 @@ class Context:
 
     def _any_temperature(self) -> float | None:
         """Under a key in any language, or in a remark, the unit still marks a temperature."""
-        for fact in filter(is_some_temperature, self.facts):
-            value = self.dialect.number(self.own_value(fact) or "") or 0
-            at_room = fact.unit and 283 <= value * fact.unit.scale + fact.unit.offset <= 313
+        for fact in filter(_is_some_temperature, self.facts):
+            value = self.own_number(fact)
+            at_room = fact.unit and _COLDEST_ROOM <= fact.unit.convert(value) <= _WARMEST_ROOM
             if at_room or fact.origin or re.search(r"(^|@|\b(at|bei|à))\W*$", fact.key.text):
                 return self._convert(fact, "temperature")
             return self._unclear(fact, "temperature", "may not be the cell's temperature")
@@ -125,7 +140,9 @@ class Context:
         other = rival.unit and replace(self, notices=[], sources={})._convert(rival, quantity)
         if not value or not other:
             return
-        if abs(other - value) > (ONE_TEMPERATURE if quantity == "temperature" else 0.1 * value):
+        if abs(other - value) > (
+            ONE_TEMPERATURE if quantity == "temperature" else _CONFLICT * value
+        ):
             message = (
                 f"The {quantity} is {value:g} {_UNITS[quantity]} by {self.sources[quantity]}, "
                 f"which was used, but {other:g} {_UNITS[quantity]} by {rival.place}."
@@ -133,29 +150,25 @@ class Context:
             self._note("condition-conflict", message, quantity)
 
     def _convert(self, fact: Fact, quantity: str) -> float | None:
-        text = self.own_value(fact)
+        text, unclear = self.own_value(fact), partial(self._unclear, fact, quantity)
         if text is None:
-            return self._unclear(
-                fact, quantity, "has several values, and none is clearly this curve's"
-            )
+            return unclear("has several values, and none is clearly this curve's")
         value = self.dialect.number(text)
         if value is None or math.isnan(value):
-            return self._unclear(fact, quantity, "is not a number")
+            return unclear("is not a number")
         if value != Dialect().number(text) and quantity != "irradiance":
-            return self._unclear(
-                fact, quantity, "has a mark that may group thousands or set decimals"
-            )
+            return unclear("has a mark that may group thousands or set decimals")
         unit = fact.unit or self.stated_unit(quantity) or self._missing_unit(fact, quantity, value)
         if unit is None or unit.quantity != quantity:
-            return self._unclear(fact, quantity, "has no unit that is understood")
-        value = value * unit.scale + unit.offset
+            return unclear("has no unit that is understood")
+        value = unit.convert(value)
         low, high = _PLAUSIBLE[quantity]
         if not low < value < high or (quantity == "cells" and value % 1):
             dark = quantity == "irradiance" and value <= low
-            return None if dark else self._unclear(fact, quantity, "is not plausible")
+            return None if dark else unclear("is not plausible")
         source = self.sources[quantity] = fact.place
         in_a_name = fact.origin and not fact.origin.startswith("the column")
-        if in_a_name or (quantity != "cells" and not is_ordinary(fact)):
+        if in_a_name or (quantity != "cells" and not _is_ordinary(fact)):
             message = f"The {quantity} was taken from {source}: {value:g} {_UNITS[quantity]}."
             self._note(f"{quantity}-inferred", message, quantity)
         return value
@@ -178,7 +191,7 @@ class Context:
         """Return the one unit of a range of bare temperatures, or refuse if K and °C both suit."""
         for fact in facts_in_name(self.file_name, ""):
             named = abs(float(fact.values[0])) - abs(value)
-            if fact.unit and fact.unit.quantity == "temperature" and abs(named) <= 2:
+            if fact.unit and fact.measures == "temperature" and abs(named) <= _SAME_DEGREES:
                 return fact.unit
         celsius = lowest <= 0 or (lowest <= HIGHEST_BARE_CELSIUS and highest < _ROOM_KELVIN)
         kelvin = lowest > 0 and highest >= LOWEST_BARE_KELVIN
@@ -193,7 +206,7 @@ class Context:
         return unit
 
     def _unclear(self, fact: Fact, quantity: str, cause: str) -> float | None:
-        shown = ", ".join(fact.values[:4])
+        shown = ", ".join(fact.values[:_MOST_QUOTED])
         message = f"The {quantity} in {fact.place} ({shown}) {cause}, so it was not used."
         self._note("condition-unclear", message, quantity)
         return None
@@ -207,14 +220,14 @@ def column_facts(table: Table, rows: Rows) -> list[Fact]:
     facts = []
     for column, label in enumerate(table.labels):
         fact = Fact(label, (), label.unit, origin=f"the column {label.text!r}")
-        if label.is_current or not (condition_named(fact) or is_some_temperature(fact)):
+        if label.is_current or not (condition_named(fact) or _is_some_temperature(fact)):
             continue
         values = table.values[rows, column]
         if not np.isfinite(values).any() and np.isfinite(table.values[:, column]).sum() == 1:
             values = table.values[:, column]
         values = values[np.isfinite(values)]
         clock = label.text == "T" and values.size > 2 and np.all(np.diff(values) > 0)
-        if values.size and not (clock and np.ptp(values) > 0.02 * abs(values[-1])):
+        if values.size and not (clock and np.ptp(values) > _CLOCK_RISE * abs(values[-1])):
             facts.append(replace(fact, values=(f"{np.median(values):.6e}",)))
     return facts
 
@@ -231,14 +244,12 @@ def bare_temperatures(facts: Iterable[Fact], dialect: Dialect) -> dict[str, tupl
 
 def condition_named(fact: Fact) -> str:
     """Return which of the conditions in `KEYWORDS` a fact states, or ""."""
-    words, measures = fact.key.words, fact.unit.quantity if fact.unit else ""
-    if words & (WORDS["not_the_cell"] | WORDS["remark"]) or (
-        measures == "temperature" and "corrected" in words
-    ):
+    words, measures = fact.key.words, fact.measures
+    if words & WORDS["not_the_cell"] or words & WORDS["remark"]:
         return ""
-    if (words & WORDS["instrument_setting"] and not measures) or (
-        measures == "area" and words & WORDS["support"]
-    ):
+    setting = not measures and words & WORDS["instrument_setting"]
+    support = measures == "area" and words & WORDS["support"]
+    if setting or support or (measures == "temperature" and "corrected" in words):
         return ""
     if words == {"ns"} or ({"cells", "series"} <= words and not measures):
         return "cells"
@@ -246,9 +257,8 @@ def condition_named(fact: Fact) -> str:
         return measures if words else ""
     if measures == "area" and (words & WORDS["has_an_area"] or words == {"size"}):
         return measures
-    if (measures == "irradiance" and words & WORDS["light_source"]) or words == {"concentration"}:
-        return "irradiance"
-    if fact.unit == SUN:
+    of_a_source = measures == "irradiance" and words & WORDS["light_source"]
+    if of_a_source or words == {"concentration"} or fact.unit == SUN:
         return "irradiance"
     named = fact.key.quantity if fact.key.named else ""
     return named if named in KEYWORDS and measures in ("", named) else ""
@@ -265,27 +275,27 @@ def light_in(facts: list[Fact]) -> bool | None:
                 return switch
             if subject <= WORDS["dark"]:
                 return not switch
-        stated = stated_light(value) if len(value) < 40 else None
+        stated = stated_light(value) if len(value) < _LONGEST_MODE else None
         if stated is not None and words <= WORDS["light_key"]:
             return stated
     return None
 
 
-def is_some_temperature(fact: Fact) -> bool:
+def _is_some_temperature(fact: Fact) -> bool:
     """Tell whether a fact has a temperature's unit, and no word that rules out the cell."""
     other = fact.key.words & (WORDS["not_the_cell"] - WORDS["remark"])
-    return bool(fact.unit and fact.unit.quantity == "temperature" and not other)
+    return fact.measures == "temperature" and not other
 
 
-def rank(fact: Fact) -> tuple[int, ...]:
+def _rank(fact: Fact) -> tuple[int, ...]:
     """Order the statements of one condition, with the most trustworthy first."""
     words = _plain_words(fact)
     whole = {"module", "area"} <= words  # the efficiency is of the whole device, not of one cell
     setting, lit = bool(words & WORDS["second_best"]), bool(fact.key.words & WORDS["lit_area"])
-    return setting, fact.unit is None, not lit, not whole, not is_ordinary(fact)
+    return setting, fact.unit is None, not lit, not whole, not _is_ordinary(fact)
 
 
-def is_ordinary(fact: Fact) -> bool:
+def _is_ordinary(fact: Fact) -> bool:
     """Tell whether a key plainly names the cell's own condition, as "Beam area" does not."""
     return _plain_words(fact) <= WORDS["ordinary"] - WORDS["set_value"]
 

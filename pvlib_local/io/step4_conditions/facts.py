@@ -3,9 +3,10 @@
 import math
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from ..step1_rows.dialect import NUMBER, Dialect, Row
+from ..step1_rows.dialect import LONGEST_LINE, NUMBER, Dialect, Row, cell_at, ends_as_key
+from ..step2_tables.blocks import ROWS_KEPT
 from ..step2_tables.tables import Table
 from ..vocabulary import WORDS
 from ..vocabulary.labels import Label, parse_label, split_words
@@ -25,7 +26,6 @@ _PRODUCT = re.compile(
     rf"(?<![\w.,])({NUMBER}) ?([µμumc]?m)? ?[x×*] ?({NUMBER}) ?(?:([µμumc]?m)(?:\^?[2²])?(?!\w))?",
     re.IGNORECASE,
 )
-_LONGEST_LINE = 4000
 _NUMBER = r"(?<![\d.,])(?P<number>\d+(?:[.,p]\d+)?)"
 _UNIT = (
     r"k(?:elvin)?|(?:[°o]|deg(?:rees?)?|grad)?[ _]?c(?:elsius)?|deg(?![ _]?[cfk])|suns?"
@@ -34,6 +34,15 @@ _UNIT = (
 _STATED = re.compile(rf"{_NUMBER}(?:[ _]?(?P<unit>{_UNIT}))?(?![^\W_]|[.,]\d)", re.IGNORECASE)
 _MINUS = re.compile(r"(?:(?:^|(?<=[\s_=(])|(?<=\bT)|(?<=_T))[-−]|(?<![a-z])(?:m|minus|neg)_?)$")
 _LAST_WORD = re.compile(r"([^\W\d_]*)([\s_.:=-]*)$")
+
+# A temperature of this [K] or more is an anneal's or a lamp's, not a working cell's. Judgement.
+HIGHEST_KELVIN = 525
+# A bare temperature up to the first is in °C, and from the second on in K. Judgement.
+HIGHEST_BARE_CELSIUS, LOWEST_BARE_KELVIN = 60, 200
+# A unit is looked for in this many characters, and words, after its number. Judgement.
+_UNIT_CHARACTERS, _UNIT_WORDS = 80, 3
+# Up to this many letters joined to a number make it part of a sample's name. Judgement.
+_LONGEST_SAMPLE_PREFIX = 2
 
 
 @dataclass(frozen=True)
@@ -45,6 +54,11 @@ class Fact:
     unit: Unit | None = None
     trailing: str = ""  # what follows a number where no unit was understood
     origin: str = ""  # where it stood, unless under its key in the metadata
+
+    @property
+    def measures(self) -> str:
+        """The quantity that its unit measures, or "" if it has none."""
+        return self.unit.quantity if self.unit else ""
 
     @property
     def place(self) -> str:
@@ -69,9 +83,7 @@ def facts_in(rows: list[Row], dialect: Dialect) -> list[Fact]:
             facts += _facts_in_line(_joined(row, dialect))
             continue
         for column, cell in enumerate(row):
-            values = tuple(
-                below[column].strip() for below in rows[index:end] if column < len(below)
-            )
+            values = tuple(x[column].strip() for x in rows[index:end] if column < len(x))
             facts.append(Fact(parse_label(cell), values, parse_label(cell).unit))
         index = end
     return _merged(facts)
@@ -85,12 +97,10 @@ def facts_beside(table: Table, used: set[int]) -> list[Fact]:
     ]
     facts = []
     for column, cells in table.texts.items():
-        if column in used or len(set(cells.values())) < min(len(cells), 500) / 2:
+        if column in used or len(set(cells.values())) < min(len(cells), ROWS_KEPT) / 2:
             continue
-        keyed = [row for row in rows if column < len(row) and re.search(r"[^\W\d]{3}", row[column])]
-        right = any(
-            table.dialect.is_value(x) for row in keyed for x in row[column + 1 : column + 2]
-        )
+        keyed = [row for row in rows if re.search(r"[^\W\d]{3}", cell_at(row, column))]
+        right = any(table.dialect.is_value(cell_at(row, column + 1)) for row in keyed)
         value_first = column > 0 and column - 1 not in used and not right
         for row in keyed:
             pair = [row[column], row[column - 1]] if value_first else row[column : column + 3]
@@ -100,7 +110,7 @@ def facts_beside(table: Table, used: set[int]) -> list[Fact]:
 
 def _described(row: Row, dialect: Dialect) -> Fact | None:
     """Read a row of a key, a type, a value, and a description that has the unit."""
-    if len(row) != 4 or [dialect.is_value(cell) for cell in row] != [False, False, True, False]:
+    if len(row) != 4 or dialect.numeric_columns(row) != [2]:
         return None
     key, description = parse_label(row[0]), parse_label(row[3].replace("&", ""))
     agree = key.named and description.named and key.quantity == description.quantity
@@ -108,9 +118,9 @@ def _described(row: Row, dialect: Dialect) -> Fact | None:
 
 
 def _stands_over(keys: Row, row: Row, dialect: Dialect) -> bool:
-    if len(keys) < 2 or any(map(dialect.is_value, keys)) or keys[0].endswith((":", "=")):
+    if len(keys) < 2 or any(map(dialect.is_value, keys)) or ends_as_key(keys[0]):
         return False
-    if not 2 <= len(row) <= len(keys) or row[0].strip().endswith((":", "=")):
+    if not 2 <= len(row) <= len(keys) or ends_as_key(row[0].strip()):
         return False
     if dialect.is_value(row[0]):
         return True
@@ -128,7 +138,7 @@ def _joined(row: Row, dialect: Dialect) -> str:
 
 
 def _facts_in_line(line: str) -> list[Fact]:
-    line = re.sub(r"(?<=[^\d\s]),(?=[-\d])|;", "\t", line[:_LONGEST_LINE].replace("−", "-"))
+    line = re.sub(r"(?<=[^\d\s]),(?=[-\d])|;", "\t", line[:LONGEST_LINE].replace("−", "-"))
     line = _PRODUCT.sub(_multiplied, _POWER_OF_TEN.sub(r"\1e\2", _flat(line.replace('"', ""))))
     masked = _BRACKETED.sub(_blanked, _IN_A_KEY.sub(_blanked, line))
     facts: list[Fact] = []
@@ -137,7 +147,7 @@ def _facts_in_line(line: str) -> list[Fact]:
         if match.start() < position:
             continue
         before = line[position : match.start()]
-        unit, trailing, length = _unit_after(line[match.end() : match.end() + 80])
+        unit, trailing, length = _unit_after(line[match.end() : match.end() + _UNIT_CHARACTERS])
         position = match.end() + length
         if facts and not before.strip("\t ,") and (not unit or facts[-1].unit in (None, unit)):
             last = facts.pop()
@@ -180,7 +190,7 @@ def _multiplied(sides: re.Match[str]) -> str:
 def _unit_after(text: str) -> tuple[Unit | None, str, int]:
     match = _AFTER_VALUE.match(text)
     assert match is not None
-    words = list(re.finditer(r"\S+", match[1]))[:3]
+    words = list(re.finditer(r"\S+", match[1]))[:_UNIT_WORDS]
     for word in reversed(words):
         if unit := parse_unit(match[1][: word.end()]):
             return unit, "", match.start(1) + word.end()
@@ -193,13 +203,8 @@ def _merged(facts: list[Fact]) -> list[Fact]:
     for fact in facts:
         groups.setdefault((fact.key.text, fact.unit), []).append(fact)
     return [
-        Fact(
-            first.key,
-            tuple(x for fact in (first, *rest) for x in fact.values),
-            first.unit,
-            first.trailing,
-        )
-        for first, *rest in groups.values()
+        replace(group[0], values=tuple(x for fact in group for x in fact.values))
+        for group in groups.values()
     ]
 
 
@@ -220,19 +225,20 @@ def facts_in_name(name: str, origin: str) -> list[Fact]:
         neighbours = split_words(before)[-2:] + after[:1]
         if unit is None:
             # T2 is more likely the second sample, and temp_2 a scratch file.
-            counted = value < 200 if word == "T" else word == "temp" and len(number) < 2
+            counted = (
+                value < LOWEST_BARE_KELVIN if word == "T" else word == "temp" and len(number) < 2
+            )
             stated = announced and not spelling and ("=" in gap or not counted)
         elif unit.quantity == "irradiance":
             stated = not before.endswith("0_")  # 0_5sun may be half a sun, or five
         else:
             # S12C, 3c and 5k are more likely samples, pixels and resistors.
-            glued = 0 < len(word) < 3 and not gap and not announced
+            glued = 0 < len(word) <= _LONGEST_SAMPLE_PREFIX and not gap and not announced
             short = len(number) < 2 and spelling in ("c", "k", "K")
             stated = not (glued or short or WORDS["treatment"].intersection(neighbours))
-        if stated and (unit or KELVIN).quantity == "temperature":
-            stated = value + (unit.offset if unit else 0) < 525
-        if stated:
-            quantity = (unit or KELVIN).quantity
+        quantity = (unit or KELVIN).quantity
+        too_hot = quantity == "temperature" and (unit or KELVIN).convert(value) >= HIGHEST_KELVIN
+        if stated and not too_hot:
             key = Label(quantity, quantity, unit, named=True, words=frozenset({quantity}))
             facts.append(Fact(key, (f"{value:g}",), unit, origin=f"{origin} {name!r}"))
     return facts

@@ -1,22 +1,37 @@
 """Holding a file's curves against what it says of them: light or dark, a diode, its own results."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...curve import Curve
-from ...curve.orientation import SURELY_LIT, photocurrent_share
+from ...curve.orientation import LEAST_PHOTOVOLTAGE, SURELY_LIT, photocurrent_share
 from ...errors import InputError, Notice
 from ..options import option
 from ..step1_rows.dialect import Dialect
 from ..step4_conditions.facts import Fact
 from ..vocabulary import WORDS
 
-_STRAY_LIGHT = 0.02  # of the photocurrent of the next brighter curve
-_AGREEMENT = 0.1
 _RESULTS = {("voc", "voltage"), ("isc", "current"), ("jsc", "density")}
+
+# A curve is brighter than another if it has over this many times the photocurrent. Judgement.
+_BRIGHTER = 3
+# A current under this share of the next brighter curve's is stray light. Judgement.
+_STRAY_LIGHT = 0.02
+# A curve is lit beyond doubt above this fill factor and this Voc [V]. Judgement.
+_SURE_FILL_FACTOR, _SURE_VOC = 0.3, 0.1
+# A sweep has no reverse bias if it starts above minus this share of its end. Judgement.
+_NO_REVERSE_BIAS = 0.02
+# A curve's bend is judged if it starts below this share of its end and reaches this [V]. Judgement.
+_LATEST_START, _LEAST_END = 0.1, 0.3
+# A current levels off if it stays above this share of its chord, at this many points. Judgement.
+_ABOVE_CHORD, _CHORD_POINTS = 0.9, 31
+# Its last third must also add less than this share of its rise. Judgement.
+_LAST_RISE = 0.1
+# The points agree with a result that the file states within this share. Judgement.
+_AGREEMENT = 0.1
 
 
 @dataclass(frozen=True)
@@ -40,12 +55,35 @@ class Draft:
         return photocurrent_share(self.curve.voltage, current) * float(np.abs(current).max())
 
 
-def light_or_dark(draft: Draft, photocurrents: list[float]) -> Curve:
+@dataclass(frozen=True)
+class Failure:
+    """A sweep that gave no curve."""
+
+    name: str
+    cause: str
+
+
+def settle(drafts: list[Draft]) -> Iterator[Curve | Failure]:
+    """Decide light or dark for each of a file's curves, and refuse a dark one with no diode."""
+    photocurrents = sorted(draft.photocurrent for draft in drafts)
+    lit = [draft.curve for draft in drafts if draft.curve.illuminated]
+    beside_normal_light = bool(lit) and not any(map(_is_turned, lit))
+    for draft in drafts:
+        try:
+            curve = _light_or_dark(draft, photocurrents)
+            if not curve.illuminated:
+                _require_forward_bias(curve, beside_normal_light)
+            yield curve
+        except InputError as error:
+            yield Failure(draft.curve.name, str(error))
+
+
+def _light_or_dark(draft: Draft, photocurrents: list[float]) -> Curve:
     """Settle one curve, given the sorted photocurrents of all the curves in its file."""
     curve, stated = draft.curve, draft.stated
     faint = 0 < photocurrent_share(curve.voltage, curve.current) < SURELY_LIT
     own = draft.photocurrent
-    brighter = bisect_right(photocurrents, 3 * own)
+    brighter = bisect_right(photocurrents, _BRIGHTER * own)
     outshone = own < _STRAY_LIGHT * sum(photocurrents[brighter : brighter + 1])
     if stated is None and not outshone and (faint or _is_unmistakable(curve)):
         stated = draft.hinted
@@ -70,8 +108,10 @@ def light_or_dark(draft: Draft, photocurrents: list[float]) -> Curve:
 
 def _is_unmistakable(curve: Curve) -> bool:
     if curve.illuminated:
-        return curve.key_points.fill_factor > 0.3 and curve.key_points.voc > 0.1
-    return bool(curve.voltage[0] <= 0.02 and np.interp(0.02, curve.voltage, curve.current) <= 0)
+        points = curve.key_points
+        return points.fill_factor > _SURE_FILL_FACTOR and points.voc > _SURE_VOC
+    generated = np.interp(LEAST_PHOTOVOLTAGE, curve.voltage, curve.current)
+    return bool(curve.voltage[0] <= LEAST_PHOTOVOLTAGE and generated <= 0)
 
 
 def _noted(curve: Curve, cause: str) -> Curve:
@@ -79,19 +119,19 @@ def _noted(curve: Curve, cause: str) -> Curve:
     return replace(curve, warnings=(*curve.warnings, Notice("illumination-conflict", message)))
 
 
-def require_forward_bias(curve: Curve, beside_normal_light: bool) -> None:
+def _require_forward_bias(curve: Curve, beside_normal_light: bool) -> None:
     """Refuse a dark curve that shows no diode turning on."""
     volts, amps = curve.voltage, -curve.current
-    if beside_normal_light and is_turned(curve) and volts[0] > -0.02 * volts[-1]:
+    if beside_normal_light and _is_turned(curve) and volts[0] > -_NO_REVERSE_BIAS * volts[-1]:
         raise InputError("The sweep covers reverse bias only, which says nothing about the diode.")
-    if volts[0] > 0.1 * volts[-1] or volts[-1] < 0.3:  # too little of the curve to tell
+    if volts[0] > _LATEST_START * volts[-1] or volts[-1] < _LEAST_END:
         return
-    start, share = max(volts[0], 0.0), np.linspace(0, 1, 31)
+    start, share = max(volts[0], 0.0), np.linspace(0, 1, _CHORD_POINTS)
     rise = np.interp(start + share * (volts[-1] - start), volts, amps)
     rise -= rise[0]
-    never_below_its_chord = np.all(rise >= 0.9 * share * rise[-1])
+    never_below_its_chord = np.all(rise >= _ABOVE_CHORD * share * rise[-1])
     last_third = abs(rise[-1] - np.interp(2 / 3, share, rise))
-    if never_below_its_chord and last_third < 0.1 * rise[-1]:
+    if never_below_its_chord and last_third < _LAST_RISE * rise[-1]:
         raise InputError(
             "The current rises from 0 V and then levels off, as a transistor's does, or a diode's "
             "in reverse bias. A diode's forward current bends the other way. To read it all the "
@@ -99,7 +139,7 @@ def require_forward_bias(curve: Curve, beside_normal_light: bool) -> None:
         )
 
 
-def is_turned(curve: Curve) -> bool:
+def _is_turned(curve: Curve) -> bool:
     """Tell whether a curve's polarity was reversed."""
     return any(notice.code == "polarity-reversed" for notice in curve.warnings)
 
@@ -109,11 +149,8 @@ def against_summary(lit: list[Curve], facts: Iterable[Fact]) -> list[Notice]:
     stated: dict[str, list[float]] = {}
     for fact in facts:
         key, unit = fact.key, fact.unit
-        if (
-            unit
-            and (key.quantity, unit.quantity) in _RESULTS
-            and not key.words & WORDS["not_measured"]
-        ):
+        measured = not key.words & WORDS["not_measured"]
+        if unit and measured and (key.quantity, unit.quantity) in _RESULTS:
             numbers = (abs(Dialect().number(text) or 0) * unit.scale for text in fact.values)
             stated.setdefault(key.quantity, []).extend(x for x in numbers if x > 0)
     notices = []

@@ -11,9 +11,9 @@ from ...errors import InputError, Notice
 from .. import limits
 from ..options import ReadOptions
 from ..step2_tables.tables import Table
-from ..step3_sweeps.columns import choose_columns
+from ..step3_sweeps.columns import choose_columns, used_columns
 from ..step3_sweeps.splitting import is_held, is_mixture, restore_sign
-from ..step3_sweeps.sweeps import Sweep, find_sweeps, without_direction
+from ..step3_sweeps.sweeps import RawSweep, find_sweeps, without_direction
 from ..step4_conditions.conditions import (
     Context,
     bare_temperatures,
@@ -23,16 +23,23 @@ from ..step4_conditions.conditions import (
 )
 from ..step4_conditions.facts import Fact, facts_beside, facts_in_name
 from ..vocabulary import WORDS
-from ..vocabulary.labels import Direction, split_words, stated_direction, stated_light
+from ..vocabulary.labels import (
+    MOST_WORDS_IN_A_NAME,
+    Direction,
+    split_words,
+    stated_direction,
+    stated_light,
+)
 from ..vocabulary.units import plain
-from .checks import Draft
+from .checks import Draft, Failure
 from .scaling import in_package_units
 
-DARKEST_LIGHT = 5.0  # W/m²; a monitor may read this much in the dark
+# A monitor may read this much [W/m²] in the dark. Judgement.
+DARKEST_LIGHT = 5.0
 
 
 @dataclass(frozen=True)
-class Setting:
+class TableSource:
     """Where a table stands: its file, its title there, and its own and inherited metadata.
 
     `places` and `bare` are as in `Context`, over all the tables of the file.
@@ -46,46 +53,37 @@ class Setting:
     bare: dict[str, tuple[float, float]]
 
 
-@dataclass(frozen=True)
-class Failure:
-    """A sweep that gave no curve."""
-
-    name: str
-    cause: str
-
-
-def read_table(table: Table, setting: Setting, options: ReadOptions) -> list[Draft | Failure]:
+def read_table(table: Table, source: TableSource, options: ReadOptions) -> list[Draft | Failure]:
     """Return the curve of each sweep in a table, or why there is none."""
     pairs = choose_columns(table, options)
-    used = {c for pair in pairs for c in (pair.voltage, pair.current, pair.twin) if c is not None}
-    facts = facts_beside(table, used) + setting.facts
+    facts = facts_beside(table, used_columns(pairs)) + source.facts
     sweeps = find_sweeps(table, pairs)
     _name_from_summary(sweeps, facts)
     devices = {name: place for place, name in enumerate(dict.fromkeys(x.device for x in sweeps))}
     listed = [
         {plain(name): place for place, name in enumerate(fact.values)}
-        for layer in (facts, *setting.inherited)
+        for layer in (facts, *source.inherited)
         for fact in layer
         if fact.key.words & WORDS["name_key"] and 1 < len(set(fact.values)) == len(fact.values)
     ]
     owns = [column_facts(table, x.rows) + facts_in_name(x.name, "the label") for x in sweeps]
-    bare = bare_temperatures(chain(facts, *owns), table.dialect) | setting.bare
-    titled = facts_in_name(setting.title, "the title")
+    bare = bare_temperatures(chain(facts, *owns), table.dialect) | source.bare
+    titled = facts_in_name(source.title, "the title")
     results: list[Draft | Failure] = []
     for place, (sweep, own) in enumerate(zip(sweeps, owns, strict=True)):
-        name = f"{setting.title} {sweep.name}".strip()
-        layers = [own, facts, titled, *setting.inherited]
-        places = setting.places | {len(devices): devices[sweep.device], len(sweeps): place}
-        places |= _rows_named(listed, (setting.path.stem, table.sheet, sweep.device, sweep.name))
-        context = Context(layers, table.dialect, setting.path.stem, places, sweep.notices, bare)
+        name = f"{source.title} {sweep.name}".strip()
+        layers = [own, facts, titled, *source.inherited]
+        places = source.places | {len(devices): devices[sweep.device], len(sweeps): place}
+        places |= _rows_named(listed, (source.path.stem, table.sheet, sweep.device, sweep.name))
+        context = Context(layers, table.dialect, source.path.stem, places, sweep.notices, bare)
         if len(sweeps) == 1:
-            sweep.direction = sweep.direction or _direction_in(facts, setting)
-        device = f"{without_direction(setting.title)} {sweep.device}".strip() or setting.path.stem
-        names = {"source": str(setting.path), "name": name, "device": device}
+            sweep.direction = sweep.direction or _direction_in(facts, source)
+        device = f"{without_direction(source.title)} {sweep.device}".strip() or source.path.stem
+        names = {"source": str(source.path), "name": name, "device": device}
         try:
             make = _maker(table, sweep, context, options, **names)
             stated = _stated_light(name, own + titled, context)
-            hinted = _hinted_light(setting.path)
+            hinted = _hinted_light(source.path)
             results.append(Draft(make(options.illuminated), make, stated, hinted, facts))
         except InputError as error:
             results.append(Failure(name, str(error)))
@@ -109,12 +107,13 @@ def _hinted_light(path: Path) -> bool | None:
     named = facts_in_name(path.stem, "")
     lit = [float(fact.values[0]) > 0 for fact in named if fact.key.quantity == "irradiance"]
     folder = path.absolute().parent.name
-    hints = stated_light(path.name), *lit, stated_light(folder * (len(split_words(folder)) < 4))
+    short = len(split_words(folder)) <= MOST_WORDS_IN_A_NAME
+    hints = stated_light(path.name), *lit, stated_light(folder) if short else None
     return next((hint for hint in hints if hint is not None), None)
 
 
 def _maker(
-    table: Table, sweep: Sweep, context: Context, options: ReadOptions, **names: str
+    table: Table, sweep: RawSweep, context: Context, options: ReadOptions, **names: str
 ) -> Callable[[bool | None], Curve]:
     """Return a function that makes a sweep's curve, as light, as dark or as its points show."""
     limits.require_at_most(sweep.rows.size, limits.MOST_POINTS, "The curve has {} points")
@@ -147,8 +146,8 @@ def _maker(
             return curve
         light = replace(context, notices=[])
         found = light.conditions(options, "irradiance")
-        source, warnings = light.sources.get("irradiance", ""), (*curve.warnings, *light.notices)
-        return replace(curve, irradiance_source=source, warnings=warnings, **found)
+        origin, warnings = light.sources.get("irradiance", ""), (*curve.warnings, *light.notices)
+        return replace(curve, irradiance_source=origin, warnings=warnings, **found)
 
     return make
 
@@ -159,15 +158,14 @@ def _rows_named(listed: list[dict[str, int]], names: tuple[str, ...]) -> dict[in
     return {len(rows): rows[name] for rows in listed for name in words if name in rows}
 
 
-def _direction_in(facts: list[Fact], setting: Setting) -> Direction | None:
+def _direction_in(facts: list[Fact], source: TableSource) -> Direction | None:
     stated = [fact.values[0] for fact in facts if "direction" in fact.key.words and fact.values]
-    # In a file's name, "for", "up" and "Rs" are too often something else.
-    words = [x for x in split_words(setting.path.stem) if x not in WORDS["ambiguous_in_file_name"]]
-    name = "" if setting.title or "bias" in words else " ".join(words)
-    return stated_direction(next(iter(stated), setting.title or name))
+    words = [x for x in split_words(source.path.stem) if x not in WORDS["ambiguous_in_file_name"]]
+    name = "" if source.title or "bias" in words else " ".join(words)
+    return stated_direction(next(iter(stated), source.title or name))
 
 
-def _name_from_summary(sweeps: list[Sweep], facts: list[Fact]) -> None:
+def _name_from_summary(sweeps: list[RawSweep], facts: list[Fact]) -> None:
     """Name nameless columns from a summary that has a row for each of them."""
     if len(sweeps) < 2 or not all(sweep.name.startswith("curve ") for sweep in sweeps):
         return

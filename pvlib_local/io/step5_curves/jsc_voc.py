@@ -9,19 +9,33 @@ import numpy as np
 from ..._arrays import FloatArray
 from ...curve import JscVocTable
 from ...errors import InputError, Notice
-from ..options import ReadOptions, option
+from ..options import BOTH_COLUMNS, ReadOptions
 from ..step2_tables.tables import Table
 from ..step3_sweeps.columns import Pair, choose_columns
 from ..step3_sweeps.shapes import correlated, finite, is_counter
 from ..step4_conditions.conditions import Context, column_facts, condition_named
 from ..step4_conditions.facts import Fact, facts_beside
 from ..vocabulary import WORDS
-from ..vocabulary.units import SUN, Unit
-from .curves import DARKEST_LIGHT, Setting
+from ..vocabulary.units import CURRENTS, SUN, Unit
+from .curves import DARKEST_LIGHT, TableSource
 from .scaling import current_unit, measured_area, voltage_unit
 
 _MODE = re.compile(r"([ij]_?sc|suns)\W{0,3}[vu]_?oc", re.IGNORECASE)
+
+# Any two pairs lie on a line, so a third is needed to show a trend.
 _FEWEST_PAIRS = 3
+# Pairs whose ln Isc spans less than this are results at one intensity. Judgement.
+_LEAST_LOG_RANGE = 0.4
+# A swept intensity changes by at least this factor. Judgement.
+_LEAST_INTENSITY_RATIO = 2
+# A voltage that falls below this share of its highest is swept, and is not a Voc. Judgement.
+_LOWEST_VOC_SHARE = 0.3
+# The least correlation of Voc with ln(intensity), and of Isc with the intensity. Judgement.
+_VOC_CORRELATION, _ISC_CORRELATION = 0.85, 0.995
+# A bare intensity is in suns below the first, mW/cm² below the second, else W/m². Judgement.
+_MOST_SUNS, _MOST_MW_CM2 = 30, 300
+# Two columns differ by a constant if their difference varies by less than this share. Judgement.
+_SHIFT_TOLERANCE = 1e-3
 
 
 def has_voc_column(table: Table) -> bool:
@@ -37,11 +51,11 @@ def holds_pairs(table: Table, facts: list[Fact]) -> bool:
     return declared or has_voc_column(table) or _suns_voc_columns(table) is not None
 
 
-def read_pairs(table: Table, setting: Setting, options: ReadOptions) -> JscVocTable:
+def read_pairs(table: Table, source: TableSource, options: ReadOptions) -> JscVocTable:
     """Return the pairs of a table, with the temperature of each."""
     own = column_facts(table, np.arange(len(table.values)))
-    layers = [own, facts_beside(table, set()) + setting.facts, *setting.inherited]
-    context = Context(layers, table.dialect, setting.path.stem)
+    layers = [own, facts_beside(table, set()) + source.facts, *source.inherited]
+    context = Context(layers, table.dialect, source.path.stem)
     measured = any(label.quantity in ("isc", "jsc") for label in table.labels)
     swept = None if measured or options.current_column else _suns_voc_columns(table)
     if swept:
@@ -67,7 +81,7 @@ def read_pairs(table: Table, setting: Setting, options: ReadOptions) -> JscVocTa
     listed = any(label.words & WORDS["result_column"] for label in table.labels)
     varied = any(condition_named(fact) in ("temperature", "irradiance") for fact in own)
     varied |= any("intensity" in label.words for label in table.labels)
-    if (listed and not varied) or (np.ptp(np.log(isc[usable])) < 0.4 and not varied):
+    if not varied and (listed or np.ptp(np.log(isc[usable])) < _LEAST_LOG_RANGE):
         raise InputError(
             "The file is a summary of results, with neither a sweep nor a range of intensities. "
             "Give the file with the measured points."
@@ -85,7 +99,7 @@ def read_pairs(table: Table, setting: Setting, options: ReadOptions) -> JscVocTa
         isc[usable] * factor,
         None if kelvin is None else kelvin[usable],
         current_unit=name,
-        source=str(setting.path),
+        source=str(source.path),
         warnings=tuple(dict.fromkeys(context.notices)),
         isc_one_sun=one_sun * factor or None,
         **conditions,
@@ -119,17 +133,20 @@ def _counts_steps(table: Table, column: int) -> bool:
 def _suns_voc_columns(table: Table) -> tuple[int, int] | None:
     """Find a voltage that follows the logarithm of a swept intensity, and that intensity."""
     for light in _best_columns(table, "irradiance")[:1]:
-        unit, currents = table.labels[light].unit, _best_columns(table, "current", "density")
+        unit, currents = table.labels[light].unit, _best_columns(table, *CURRENTS)
         for voltage in _best_columns(table, "voc", "voltage", after=light):
             values = table.values[:, [voltage, light]]
             volts, suns = np.abs(values[(values[:, 1] > 0) & np.isfinite(values[:, 0])]).T
-            if np.unique(volts).size < _FEWEST_PAIRS or suns.max() < 2 * suns.min():
+            few = np.unique(volts).size < _FEWEST_PAIRS
+            if few or suns.max() < _LEAST_INTENSITY_RATIO * suns.min():
                 continue
             lit = not unit or suns.max() * unit.scale > DARKEST_LIGHT
             # A sweep under a changing lamp nears 0 V, and its current is not the intensity's.
             drawn = [c for c in currents if not _slope(table.values[:, light], table.values[:, c])]
-            swept = currents and drawn == currents and volts.min() < 0.3 * volts.max()
-            follows = lit and not swept and np.corrcoef(volts, np.log(suns))[0, 1] > 0.85
+            swept = currents and drawn == currents and volts.min() < _LOWEST_VOC_SHARE * volts.max()
+            follows = (
+                lit and not swept and np.corrcoef(volts, np.log(suns))[0, 1] > _VOC_CORRELATION
+            )
             if follows or table.labels[voltage].quantity == "voc":
                 return voltage, light
     return None
@@ -138,7 +155,7 @@ def _suns_voc_columns(table: Table) -> tuple[int, int] | None:
 def _slope(suns: FloatArray, current: FloatArray) -> float:
     """Return the size of a current's slope against the intensity, or 0 if it is no line."""
     suns, current = (x[np.isfinite(suns + current)] for x in (suns, current))
-    straight = np.unique(suns).size >= _FEWEST_PAIRS and correlated(suns, current, 0.995)
+    straight = np.unique(suns).size >= _FEWEST_PAIRS and correlated(suns, current, _ISC_CORRELATION)
     return abs(float(np.polyfit(suns, current, 1)[0])) if straight else 0.0
 
 
@@ -148,19 +165,19 @@ def _suns(table: Table, column: int, context: Context) -> FloatArray:
     if label.unit or "suns" in label.words:
         return values * (label.unit or SUN).scale / SUN.scale
     top = np.nanmax(values)
-    scale, name = (1, "suns") if top < 30 else (100, "mW/cm²") if top < 300 else (1000, "W/m²")
+    name = "suns" if top < _MOST_SUNS else "mW/cm²" if top < _MOST_MW_CM2 else "W/m²"
     message = f"{label.text!r} has no unit and was taken as {name}. If not, add it to the label."
     context.notices.append(Notice("irradiance-unit-assumed", message))
-    return values / scale
+    return values / {"suns": 1, "mW/cm²": 100, "W/m²": 1000}[name]
 
 
 def _stated_one_sun(table: Table, suns: FloatArray, context: Context) -> tuple[float, Unit]:
     """Find Isc at one sun in the metadata, or in a current that was computed from the suns."""
     for fact in context.facts:
-        value = context.dialect.number(context.own_value(fact) or "")
-        if fact.key.quantity in ("isc", "jsc") and fact.unit and abs(value or 0) > 0:
-            return abs(value or 0) * fact.unit.scale, fact.unit
-    for column in _best_columns(table, "current", "density"):
+        value = abs(context.own_number(fact))
+        if fact.key.quantity in ("isc", "jsc") and fact.unit and value > 0:
+            return value * fact.unit.scale, fact.unit
+    for column in _best_columns(table, *CURRENTS):
         if (unit := table.labels[column].unit) and (slope := _slope(suns, table.values[:, column])):
             return slope * unit.scale, unit
     return 1.0, SUN
@@ -176,8 +193,12 @@ def _implied_one_sun(table: Table, column: int, context: Context) -> float:
     for other, label in enumerate(table.labels):
         shift = np.abs(table.values[:, other] - isc)
         shift = shift[np.isfinite(shift)]
-        alike = label.unit == table.labels[column].unit and other != column and shift.size > 2
-        if alike and np.ptp(shift) < 1e-3 * shift.mean():
+        alike = label.unit == table.labels[column].unit and other != column
+        if (
+            alike
+            and shift.size >= _FEWEST_PAIRS
+            and np.ptp(shift) < _SHIFT_TOLERANCE * shift.mean()
+        ):
             return float(shift.mean())
     return 0.0
 
@@ -188,8 +209,7 @@ def _columns(table: Table, options: ReadOptions) -> Pair:
     pairs = choose_columns(replace(table, labels=labels), options)
     if len(pairs) > 1:
         raise InputError(
-            "The table has several columns of Jsc or Voc. Choose with "
-            f"{option('voltage_column', 'current_column')}."
+            f"The table has several columns of Jsc or Voc. Choose with {BOTH_COLUMNS}."
         )
     return pairs[0]
 

@@ -10,25 +10,29 @@ from ...errors import InputError, Notice
 from ..options import ReadOptions, given_units, option
 from ..step2_tables.tables import Table
 from ..step3_sweeps.columns import Pair
-from ..step3_sweeps.sweeps import Sweep
+from ..step3_sweeps.sweeps import RawSweep
 from ..step4_conditions.conditions import Context
 from ..vocabulary.labels import Label
-from ..vocabulary.units import AMPERE, VOLT, Unit, unit_name
+from ..vocabulary.units import AMPERE, CURRENTS, VOLT, Unit, unit_name
 
-_CURRENTS = ("current", "density")
-_HIGHEST_BARE_VOLTS = 100  # above this, a column called V may well be in mV
-_LARGEST_CURRENT = 1e12  # even in pA or nA, no cell's current is written as a larger number
+# Above this, a column called V may well be in mV. Judgement.
+_HIGHEST_BARE_VOLTS = 100
+# Even in pA or nA, no cell's current is written as a larger number. Judgement.
+_LARGEST_CURRENT = 1e12
+# A given area conflicts with the one that I and J imply beyond this share. Judgement.
+_AREA_TOLERANCE = 0.02
+# A column is in the unit of a stated Isc or Jsc if they agree within this share. Judgement.
+_ISC_TOLERANCE = 0.05
 
 
 def in_package_units(
-    table: Table, sweep: Sweep, options: ReadOptions, context: Context
+    table: Table, sweep: RawSweep, options: ReadOptions, context: Context
 ) -> tuple[FloatArray, FloatArray, dict[str, Any]]:
     """Return a sweep's voltage and current, and the area and unit that go with them."""
     pair = sweep.pair
     scale = voltage_unit(table.labels[pair.voltage], sweep.voltage, options, context).scale
-    columns = [column for column in (pair.current, pair.twin) if column is not None]
     nearest = sweep.rows[np.argsort(np.abs(sweep.voltage))[:1]]
-    at_zero = {column: float(np.abs(table.values[nearest, column]).sum()) for column in columns}
+    at_zero = {c: float(np.abs(table.values[nearest, c]).sum()) for c in pair.currents}
     column, unit, implied = current_unit(table, pair, at_zero, options, context)
     current = table.values[sweep.rows, column] * unit.scale
     if 2 * np.sum(np.abs(current) > _LARGEST_CURRENT) > current.size:
@@ -40,17 +44,14 @@ def in_package_units(
     density = unit.quantity == "density"
     if density and (measured := measured_area(context, options)):
         current, density, implied = current * measured, False, measured
-    if area and implied and abs(implied / area - 1) > 0.02:
+    if area and implied and abs(implied / area - 1) > _AREA_TOLERANCE:
         message = (
             f"The file's current density is for {implied:g} cm², but the area is given as "
             f"{area:g} cm². The current was kept, so Jsc is {implied / area:.3g} times the file's."
         )
         context.notices.append(Notice("area-conflict", message))
-    return (
-        sweep.voltage * scale,
-        current,
-        {"area_cm2": area, "current_unit": "A/cm2" if density else "A"},
-    )
+    conditions = {"area_cm2": area, "current_unit": "A/cm2" if density else "A"}
+    return sweep.voltage * scale, current, conditions
 
 
 def measured_area(context: Context, options: ReadOptions) -> float | None:
@@ -78,9 +79,8 @@ def current_unit(
     `at_zero` gives the magnitude of each of the pair's columns at zero bias.
     """
     if given := given_units(options)[1]:
-        as_density = pair.twin is not None and given.quantity == "density"
-        return pair.twin if as_density and pair.twin is not None else pair.current, given, None
-    units = {c: _stated(table.labels[c], _CURRENTS, "current_unit", context) for c in at_zero}
+        return pair.currents[-1] if given.quantity == "density" else pair.current, given, None
+    units = {c: _stated(table.labels[c], CURRENTS, "current_unit", context) for c in at_zero}
     if not any(units.values()):
         units = {c: _inferred(table.labels[c], value, context) for c, value in at_zero.items()}
     known = [(column, unit) for column, unit in units.items() if unit]
@@ -117,19 +117,18 @@ def _stated(label: Label, kinds: tuple[str, ...], keyword: str, context: Context
 def _inferred(label: Label, at_zero: float, context: Context) -> Unit | None:
     """Find the unit in which a column agrees with the short-circuit current in the metadata."""
     for fact in context.facts:
-        unit, text = fact.unit, context.own_value(fact)
-        if fact.key.quantity not in ("isc", "jsc") or not unit or unit.quantity not in _CURRENTS:
+        unit = fact.unit
+        if fact.key.quantity not in ("isc", "jsc") or not unit or unit.quantity not in CURRENTS:
             continue
         alike = label.quantity == unit.quantity
-        stated = abs(context.dialect.number(text or "") or 0.0)
-        if not (
-            alike and unit.quantity == "density" and stated == 0
-        ):  # in the dark, the unit tells
+        stated = abs(context.own_number(fact))
+        dark = alike and unit.quantity == "density" and stated == 0  # then only the unit can tell
+        if not dark:
             factors = (1.0, 1e3, 1e-3) if alike else (1.0,)
-            factor = next((x for x in factors if abs(at_zero * x - stated) < 0.05 * stated), None)
-            if factor is None:
+            matches = [x for x in factors if abs(at_zero * x - stated) < _ISC_TOLERANCE * stated]
+            if not matches:
                 continue
-            unit = unit._replace(scale=unit.scale * factor)
+            unit = unit._replace(scale=unit.scale * matches[0])
         message = (
             f"The current has no unit of its own. It was taken as {unit_name(unit)}, going by the "
             f"file's {fact.key.text!r}. If that is wrong, give {option('current_unit')}."
