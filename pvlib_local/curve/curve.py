@@ -14,7 +14,7 @@ from .glitches import clipped_points, without_contact
 from .key_points import UNKNOWN, measured_key_points
 from .orientation import orient
 
-# A curve needs this many voltages. A judgement: the single-diode circuit has five parameters.
+# A curve needs this many voltages. Judgement; a single diode has as many parameters.
 FEWEST_VOLTAGES = 5
 # A sweep has a direction if its net change is at least this share of its travel. Judgement.
 _LEAST_PROGRESS = 0.5

@@ -12,11 +12,14 @@ _MOST_E_FOLDS = 60
 _LEAST_VOLTAGE_SHARE = 0.2
 # Below this voltage [V] no diode's current grows fast. Judgement.
 _BELOW_ANY_KNEE = 0.1
-# A step is abrupt at this many usual steps, which are at least this share of I. Judgement.
-_ABRUPT, _LEAST_STEP = 10, 1e-4
+# A step is abrupt if it is this many times the largest of this many earlier steps. Judgement.
+_ABRUPT, _EARLIER = 10, 3
+# An earlier step counts as at least this share of the current. Judgement.
+_LEAST_STEP = 1e-4
 # A current is gone below this share of the last, if that was this share of the median. Judgement.
 _GONE, _STEADY_CURRENT = 0.02, 0.05
-# A fall from this share of the largest current, for this many voltages, is no gap. Judgement.
+# A fall from this share of the largest current that lasts over this many voltages is a dark curve
+# leaving the current limit. Judgement.
 _NEAR_THE_LIMIT, _LONG_FALL = 0.99, 5
 # Up to this many voltages between a gap and the end of the sweep are lost with it. Judgement.
 _SHORT_TAIL = 3
@@ -40,13 +43,17 @@ _FLATNESS = 2e-3
 _LEAST_LIMIT = 0.01
 # A limit in reverse bias lies above this many times the current at 0 V. Judgement.
 _REVERSE_LIMIT = 1.5
-# The approach starts at this share of the limit, and passes it by this many `_FLATNESS`. Judgement.
-_APPROACH, _OVERSHOOT = 0.8, 10
+# The slope before a flat run is measured from this share of the limit. Judgement.
+_APPROACH = 0.8
+# Over the run, that slope would move the current by this many times `_FLATNESS`. Judgement.
+_OVERSHOOT = 10
 # More than this share of a clipped run's points are at the limit. Judgement.
 _SHARE_AT_LIMIT = 0.8
 
 
-def is_abrupt(voltage: FloatArray, current: FloatArray, after: int, readings: int = 3) -> bool:
+def is_abrupt(
+    voltage: FloatArray, current: FloatArray, after: int, readings: int = _EARLIER
+) -> bool:
     """Tell whether the step to a point outgrows the steps before it faster than a diode's can.
 
     A diode's slope grows e-fold in nkT/q, so over a step dV at the voltage V it grows by at

@@ -23,7 +23,8 @@ _ISC_REACH = 0.3
 _ISC_WINDOW, _FEWEST_FOR_A_LINE = 0.1, 3
 # The plateau runs between these shares of Vmp, and is checked from this many points. Judgement.
 _PLATEAU_START, _PLATEAU_END, _FEWEST_ON_PLATEAU = -0.15, 0.5, 5
-# A level of over this many points is real if it spans these shares of Vmp. Judgement.
+# Points off the plateau are kept if there are more than this many, and they span these shares of
+# Vmp. Judgement.
 _LONGEST_STRAY_RUN, _LEVEL_START, _LEVEL_END = 3, 0.05, 0.1
 # Voc needs a current below the first share of Imp, and is extrapolated from the second. Judgement.
 _VOC_REACH, _VOC_TAIL = 0.1, 0.3

@@ -11,13 +11,14 @@ from ..errors import Notice
 SURELY_DARK, LIKELY_LIT, SURELY_LIT = 5e-5, 1e-3, 0.02
 # A photocurrent lasts to this voltage [V], and is this many times the noise. Judgement.
 LEAST_PHOTOVOLTAGE, _LEAST_SIGNAL_TO_NOISE = 0.02, 5
-# A sweep nears 0 V within this share of its range, and crosses it by this share. Judgement.
+# As shares of its range: how near a sweep must come to 0 V, and how far past it a sweep with two
+# sides must go. Judgement.
 _NEAR_ZERO, _PAST_ZERO = 0.2, 0.02
 # A current that varies by less than this share of that at 0 V is a plateau. Judgement.
 _PLATEAU_SPREAD = 0.2
 # A diode conducts at least this many times better on one side. Judgement.
 _LEAST_RECTIFICATION = 1.5
-# Noise is judged from this many points, and one dropout forgiven above this many. Judgement.
+# The fewest points that show the noise, and the most in which every dropout counts. Judgement.
 _FEWEST_FOR_NOISE, _SHORT_SWEEP = 8, 20
 # For Gaussian noise, the median size of a second difference is 0.675 √6 standard deviations.
 _MEDIAN_SECOND_DIFFERENCE = 1.65

@@ -7,10 +7,12 @@
 3. sweeps: the voltage and current columns, cut into single sweeps.
 4. conditions: the temperature, area and irradiance, from the text, columns and names.
 5. curves: units, light or dark, and the `Curve` or `JscVocTable`.
+
+The words by which labels and keys are known are listed in `vocabulary/words.toml`.
 """
 
-# A threshold marked "Judgement" has no source and was not fitted to data. The cases in tests/io
-# show what the thresholds have to get right.
+# A threshold marked "Judgement" comes from no publication and no recorded trial. The cases in
+# tests/io show what the thresholds have to get right.
 
 from .files import find_files
 from .reader import read_curves, read_measurements

@@ -25,7 +25,7 @@ Described = tuple[Table, list[Fact]]
 
 # A warning names at most this many of the sweeps that failed. Judgement.
 _MOST_NAMED = 5
-# A title is cut to its last characters, this many. Judgement.
+# A title keeps at most this many of its last characters. Judgement.
 _LONGEST_TITLE = 60
 
 

@@ -55,17 +55,8 @@ def read_curves(
     InputError
         If there is no curve, with the cause and the option that settles it.
     """
-    options = ReadOptions(
-        temperature_kelvin,
-        area_cm2,
-        cells_in_series,
-        irradiance_w_m2,
-        illuminated,
-        voltage_column,
-        current_column,
-        voltage_unit,
-        current_unit,
-    )
+    conditions = temperature_kelvin, area_cm2, cells_in_series, irradiance_w_m2, illuminated
+    options = ReadOptions(*conditions, voltage_column, current_column, voltage_unit, current_unit)
     path = Path(path).expanduser()
     if not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
         return _curves_in(path, options)

@@ -13,6 +13,7 @@ from .dialect import Row
 
 Named = tuple[str, list[Row]]
 
+# A list of five numbers or more, which is the fewest that make a curve.
 _READINGS = r"[-+.\d][-+.\deEnaN]*+(?:[,;|{0}]++[-+.\dnN][-+.\deEnaN]*+){{4,}}+"
 _BRACKETED, _QUOTED = _READINGS.format(r"\s"), _READINGS.format(" ")
 _LIST = re.compile(rf'[\[({{]\s*+({_BRACKETED})[,\s]*+[\])}}]|(?<=")({_QUOTED})[,;]?(?=")')

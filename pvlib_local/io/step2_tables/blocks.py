@@ -15,13 +15,16 @@ from ..step1_rows.sheets import Sheet
 from ..vocabulary.labels import parse_label
 from ..vocabulary.units import parse_unit
 
-# Metadata and labels are looked for in this many rows of a block, or on each side of a text.
-ROWS_KEPT = 500  # a judgement, like the next, that bounds the memory
+# Metadata and labels are looked for in this many rows of a block, or at each end of a text.
+# Judgement.
+ROWS_KEPT = 500
+# A longer text loses its middle, which bounds the memory. Judgement.
 MOST_TEXT_ROWS = 4 * ROWS_KEPT
 # By convention, SCPI instruments write 9.9e37 for a reading out of range.
 _OVERFLOW = 9e37
 # The kinds of cell. The product of two is negative where text and a number change places.
 _TEXT, _EMPTY, _NUMBER = -1, 0, 1
+# An error message, and a number with stray characters. Their lengths are judgements.
 _ERROR = re.compile(r"\W*(err(or)?|fail(ed|ure)?|invalid|bad|timeout)\b.{0,6}", re.IGNORECASE)
 _GARBLED = re.compile(rf"([^\d:=]{{0,7}}?)(?=[-+]?\d*[.,]\d){NUMBER}([^\s:=]{{0,4}})")
 

@@ -49,6 +49,15 @@ class Table:
     damaged: list[int]
     first_column: int = 1
 
+    def finite(self, column: int) -> FloatArray:
+        """Return a column without its gaps."""
+        return self.values[np.isfinite(self.values[:, column]), column]
+
+    def span(self, column: int) -> float:
+        """Return how far a column moves, in the package's unit."""
+        unit = self.labels[column].unit
+        return float(np.ptp(self.finite(column))) * (unit.scale if unit else 1.0)
+
     def listed(self, columns: list[int]) -> str:
         """Name some columns as the user knows them."""
         names = [

@@ -15,13 +15,11 @@ from ..vocabulary.units import CURRENTS, plain
 from .shapes import (
     FEWEST_FOR_A_SHAPE,
     correlated,
-    finite,
     is_copy,
     is_counter,
     is_steady,
     is_stepped,
     proportional,
-    span,
 )
 
 # Up to this many currents on one voltage may be the terminals of one device. Judgement.
@@ -122,9 +120,9 @@ def _refuse_a_transistor(table: Table, numeric: list[int]) -> None:
     gates = [column for column in numeric if labels[column].words & WORDS["gate"]]
     voltages = [c for c in numeric if labels[c].quantity == "voltage" and c not in gates]
     for column in gates:
-        varies = labels[column].quantity in ("", "voltage") and span(table, column) > _LEAST_SWEEP
+        varies = labels[column].quantity in ("", "voltage") and table.span(column) > _LEAST_SWEEP
         # Vg may be the generator that drives a diode. Then it moves with the diode's voltage.
-        swept = any(span(table, c) > _LEAST_SWEEP for c in voltages)
+        swept = any(table.span(c) > _LEAST_SWEEP for c in voltages)
         drives = swept and np.diff(table.values[:, column]).all()
         if (varies and not drives) or "=" in labels[column].text:
             raise InputError(
@@ -171,21 +169,20 @@ def _preferred(table: Table, columns: list[int], notices: list[Notice]) -> list[
     def without(words: frozenset[str]) -> list[int]:
         return keep([column for column in columns if not labels[column].words & words])
 
-    idle = [column for column in having("equipment") if is_steady(table, column)]
+    idle = [column for column in having("equipment") if is_steady(table.finite(column))]
     columns = keep([column for column in columns if column not in idle])
     columns = without(WORDS["not_the_curve"])
     if columns and labels[columns[0]].quantity == "voltage":
         columns = keep([column for column in columns if labels[column].named])
-        columns = keep([column for column in columns if not is_steady(table, column)])
-        widest = max(span(table, column) for column in columns)
-        columns = keep([column for column in columns if span(table, column) > _GROUNDED * widest])
+        columns = keep([column for column in columns if not is_steady(table.finite(column))])
+        widest = max(map(table.span, columns))
+        columns = keep([column for column in columns if table.span(column) > _GROUNDED * widest])
     elif parts := having("part"):
         columns = keep([column for column in having("total") if column not in parts])
     corrected = having("corrected")
     measured = [column for column in columns if column not in corrected]
-    if measured and not all(
-        any(is_copy(*table.values[:, [c, x]].T) for x in measured) for c in corrected
-    ):
+    unchanged = (any(is_copy(*table.values[:, [c, x]].T) for x in measured) for c in corrected)
+    if measured and not all(unchanged):
         message = (
             f"The file has measured and corrected columns, and {table.listed(corrected)} was "
             "read. A tester may correct to another temperature and irradiance than those measured: "
@@ -228,7 +225,7 @@ def _without_echoes(table: Table, currents: list[int], voltages: list[int]) -> l
             for one, other in combinations(kept.values(), 2)
         )
         held = table.labels[column - 1].quantity == "voltage" and column - 1 not in voltages
-        if not echo and not (kept and held and is_steady(table, column)):
+        if not echo and not (kept and held and is_steady(table.finite(column))):
             kept[column] = amps
     return list(kept)
 
@@ -246,31 +243,27 @@ def _repeats(label: Label, amps: FloatArray, earlier: Label, other: FloatArray) 
 def _guess(
     table: Table, numeric: list[int], voltages: list[int], currents: list[int]
 ) -> tuple[list[int], list[int]]:
-    free = [
-        column
-        for column in numeric
-        if column not in voltages + currents and _may_be_anything(table.labels[column])
-    ]
+    taken = voltages + currents
+    free = [c for c in numeric if c not in taken and _may_be_anything(table.labels[c])]
     if len(free) + bool(voltages) + bool(currents) > 2:
         free = [c for c in free if not is_counter(table.values[:, c])]
-        free = [c for c in free if np.ptp(finite(table, c)) > 0]
-    if not voltages and not currents and len(free) > 2 and _only_extras_follow(table, free):
+        free = [c for c in free if np.ptp(table.finite(c)) > 0]
+    if not taken and len(free) > 2 and _only_extras_follow(table, free):
         free = free[:2]
     titled = all(table.labels[column].text for column in voltages)
     if voltages and free and (len(free) == 1 or (titled and table.recognised)):
         return voltages, free
     if currents and len(free) == 1:
         return free, currents
-    if not voltages and not currents and len(free) == 2:
-        first, second = (finite(table, column) for column in free)
+    if not taken and len(free) == 2:
+        first, second = (table.finite(column) for column in free)
         if is_stepped(first) or not is_stepped(second):
             return free[:1], free[1:]
         if _LOWEST_CELL_VOLTS < np.abs(second).max() < _HIGHEST_CELL_VOLTS:
             return free[1:], free[:1]
     raise InputError(
         "It is not clear which columns hold the voltage and the current, with a point in each row. "
-        f"There are numbers in {table.listed(numeric)}. "
-        f"Name them with {BOTH_COLUMNS}."
+        f"There are numbers in {table.listed(numeric)}. Name them with {BOTH_COLUMNS}."
     )
 
 
@@ -278,12 +271,8 @@ def _only_extras_follow(table: Table, columns: list[int]) -> bool:
     """Tell whether a sweep and its current come first, and then only power, resistance or time."""
     values = table.values[:, columns]
     volts, amps, *others = values[np.isfinite(values).all(axis=1)].T
-    if (
-        volts.size < FEWEST_FOR_A_SHAPE
-        or not is_stepped(volts)
-        or is_stepped(amps)
-        or not amps.all()
-    ):
+    swept = volts.size >= FEWEST_FOR_A_SHAPE and is_stepped(volts)
+    if not swept or is_stepped(amps) or not amps.all():
         return False
     # A first column that rises from zero could be the time itself. A source meter's is not, and
     # it marks the resistance that it did not measure.
@@ -349,12 +338,12 @@ def _own_voltage(table: Table, voltages: list[int], current: int, notices: list[
     ]
     own = [c for c in own if not proportional(values[:, c], values[:, current])] or own
     own = [c for c in own if labels[c].words & WORDS["measured"]] or own
-    widest = max(own, key=lambda column: span(table, column))
+    widest = max(own, key=table.span)
     sweep = values[:, widest]
     own = [c for c in own if c == widest or correlated(values[:, c], sweep, _SWEEP_CORRELATION)]
     tagged = [c for c in own if labels[c].tag and labels[c].tag == labels[current].tag]
-    chosen = min(tagged or own, key=lambda column: span(table, column))
-    if min(span(table, column) for column in own) < _SAME_SPAN * span(table, widest):
+    chosen = min(tagged or own, key=table.span)
+    if min(map(table.span, own)) < _SAME_SPAN * table.span(widest):
         doubt = f"There are several voltages, and {table.listed([chosen])} was taken"
         notices.append(_assumed(f"{doubt} as the device's", option("voltage_column")))
     return chosen
@@ -365,9 +354,7 @@ def _merge_twins(table: Table, currents: list[int]) -> list[tuple[int, int | Non
     labels = table.labels
     densities = [column for column in currents if labels[column].quantity == "density"]
     totals = [column for column in currents if labels[column].quantity != "density"]
-    if len(densities) == len(totals) and all(
-        proportional(table.values[:, total], table.values[:, density])
-        for total, density in zip(totals, densities, strict=True)
-    ):
-        return list(zip(totals, densities, strict=True))
+    twins = list(zip(totals, densities, strict=False))
+    if len(densities) == len(totals) and all(proportional(*table.values[:, x].T) for x in twins):
+        return [*twins]
     return [(column, None) for column in currents]

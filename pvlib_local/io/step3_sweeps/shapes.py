@@ -3,12 +3,11 @@
 import numpy as np
 
 from ..._arrays import FloatArray
-from ..step2_tables.tables import Table
 
 # The shape of a column is judged only from this many points or more. Judgement.
 FEWEST_FOR_A_SHAPE = 10
 # A steady column moves by at most this share of its size. Judgement.
-STEADY = 0.1
+_STEADY = 0.1
 # Columns move together if their correlation coefficient exceeds this. Judgement.
 CORRELATED = 0.9
 # A source's steps lie within this share of their median, for this share of the steps. Judgement.
@@ -19,22 +18,9 @@ _ROUNDING = 1e-4
 _PROPORTIONAL = 0.999
 
 
-def finite(table: Table, column: int) -> FloatArray:
-    """Return a column without its gaps."""
-    values = table.values[:, column]
-    return values[np.isfinite(values)]
-
-
-def span(table: Table, column: int) -> float:
-    """Return how far a column moves, in the package's unit."""
-    unit = table.labels[column].unit
-    return float(np.ptp(finite(table, column))) * (unit.scale if unit else 1.0)
-
-
-def is_steady(table: Table, column: int) -> bool:
-    """Tell whether a column stays near one value."""
-    values = finite(table, column)
-    return bool(np.ptp(values) <= STEADY * np.abs(values).max())
+def is_steady(values: FloatArray) -> bool:
+    """Tell whether finite values stay near one level."""
+    return bool(np.ptp(values) <= _STEADY * np.abs(values).max())
 
 
 def is_counter(values: FloatArray) -> bool:
@@ -72,6 +58,6 @@ def proportional(one: FloatArray, other: FloatArray) -> bool:
 def correlated(one: FloatArray, other: FloatArray, least: float = CORRELATED) -> bool:
     """Tell whether two columns move together, or against each other."""
     both = np.isfinite(one) & np.isfinite(other)
-    if both.sum() < 3 or not np.ptp(one[both]) or not np.ptp(other[both]):
-        return False
+    if both.sum() <= 2 or not np.ptp(one[both]) or not np.ptp(other[both]):
+        return False  # any two points lie on a line
     return bool(abs(np.corrcoef(one[both], other[both])[0, 1]) > least)

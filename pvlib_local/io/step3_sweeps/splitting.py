@@ -12,13 +12,13 @@ from ..vocabulary import WORDS
 from ..vocabulary.labels import SWITCH, describes_a_sweep, stated_light
 from ..vocabulary.units import plain
 from .columns import Pair, used_columns
-from .shapes import CORRELATED, FEWEST_FOR_A_SHAPE, STEADY, is_monotonic
+from .shapes import CORRELATED, FEWEST_FOR_A_SHAPE, is_monotonic, is_steady
 
 Rows = NDArray[np.intp]
 
 # A step back by less than this share of the voltage's range is noise. Judgement.
 _LEAST_TURN = 0.1
-# Ordered points have this many points to a turn, and this share of them in sweeps. Judgement.
+# Points in order need this many points for each turn, and this share in sweeps. Judgement.
 _POINTS_PER_TURN, _SHARE_IN_SWEEPS = 3, 0.7
 # A single step over this share of a leg is a jump back to the start. Judgement.
 _JUMP = 0.8
@@ -46,7 +46,8 @@ _MOST_COMPARED = 20
 _INTERLEAVED = 0.4
 # A column names curves only if each name has this many rows on average. Judgement.
 _ROWS_PER_NAME = 3
-# Keys part sweeps if this share of rows is in sweeps that overlap by this share. Judgement.
+# A column parts curves if this share of rows is in sweeps whose voltages overlap by this share of
+# their range. Judgement.
 _SHARE_KEYED, _LEAST_OVERLAP = 0.9, 0.2
 # Temperatures that lie further apart than this [K] are different levels. Judgement.
 _TEMPERATURE_STEP = 1.5
@@ -94,9 +95,8 @@ def split_sweeps(voltage: FloatArray) -> list[Rows]:
 def is_held(voltage: FloatArray) -> bool:
     """Tell whether a voltage goes to and fro about one value."""
     voltage = voltage[np.isfinite(voltage)]
-    span = np.ptp(voltage) if voltage.size else 0.0
     travel = np.abs(np.diff(voltage)).sum()
-    return bool(travel > _HELD_TRAVEL * span and span <= STEADY * np.abs(voltage).max())
+    return bool(voltage.size and travel > _HELD_TRAVEL * np.ptp(voltage) and is_steady(voltage))
 
 
 def is_mixture(voltage: FloatArray, current: FloatArray) -> bool:

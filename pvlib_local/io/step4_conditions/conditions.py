@@ -1,4 +1,4 @@
-"""A curve's area, temperature, irradiance and illumination, from the facts around it."""
+"""A curve's area, temperature, irradiance and number of cells, from the facts around it."""
 
 import math
 import re
@@ -17,8 +17,8 @@ from ..step1_rows.dialect import Dialect
 from ..step2_tables.tables import Table
 from ..step3_sweeps.splitting import Rows
 from ..vocabulary import WORDS
-from ..vocabulary.labels import SWITCH, parse_label, split_words, stated_light
-from ..vocabulary.units import CELSIUS, KELVIN, SUN, Unit, parse_unit, plain
+from ..vocabulary.labels import parse_label, split_words
+from ..vocabulary.units import CELSIUS, KELVIN, SUN, Unit, parse_unit
 from .facts import HIGHEST_BARE_CELSIUS, HIGHEST_KELVIN, LOWEST_BARE_KELVIN, Fact, facts_in_name
 
 KEYWORDS = {
@@ -46,8 +46,6 @@ _SAME_DEGREES = 2
 _CONFLICT = 0.1
 # A column "T" that only rises, by more than this share, is the time. Judgement.
 _CLOCK_RISE = 0.02
-# A longer value is a remark, whose "light" or "dark" is not believed. Judgement.
-_LONGEST_MODE = 40
 # A message quotes at most this many values. Judgement.
 _MOST_QUOTED = 4
 
@@ -140,9 +138,8 @@ class Context:
         other = rival.unit and replace(self, notices=[], sources={})._convert(rival, quantity)
         if not value or not other:
             return
-        if abs(other - value) > (
-            ONE_TEMPERATURE if quantity == "temperature" else _CONFLICT * value
-        ):
+        tolerance = ONE_TEMPERATURE if quantity == "temperature" else _CONFLICT * value
+        if abs(other - value) > tolerance:
             message = (
                 f"The {quantity} is {value:g} {_UNITS[quantity]} by {self.sources[quantity]}, "
                 f"which was used, but {other:g} {_UNITS[quantity]} by {rival.place}."
@@ -262,23 +259,6 @@ def condition_named(fact: Fact) -> str:
         return "irradiance"
     named = fact.key.quantity if fact.key.named else ""
     return named if named in KEYWORDS and measures in ("", named) else ""
-
-
-def light_in(facts: list[Fact]) -> bool | None:
-    """Return whether some metadata say that the cell was lit."""
-    for fact in facts:
-        words, value = fact.key.words, plain(fact.values[0]).strip() if fact.values else ""
-        switch = SWITCH.get(value)
-        subject = words - WORDS["beside_light_switch"]
-        if switch is not None and not fact.unit and len(subject) == 1:
-            if subject <= WORDS["light_switch"]:
-                return switch
-            if subject <= WORDS["dark"]:
-                return not switch
-        stated = stated_light(value) if len(value) < _LONGEST_MODE else None
-        if stated is not None and words <= WORDS["light_key"]:
-            return stated
-    return None
 
 
 def _is_some_temperature(fact: Fact) -> bool:

@@ -26,6 +26,8 @@ _PRODUCT = re.compile(
     rf"(?<![\w.,])({NUMBER}) ?([µμumc]?m)? ?[x×*] ?({NUMBER}) ?(?:([µμumc]?m)(?:\^?[2²])?(?!\w))?",
     re.IGNORECASE,
 )
+
+# A number in a name, perhaps with a unit, and what may stand before it.
 _NUMBER = r"(?<![\d.,])(?P<number>\d+(?:[.,p]\d+)?)"
 _UNIT = (
     r"k(?:elvin)?|(?:[°o]|deg(?:rees?)?|grad)?[ _]?c(?:elsius)?|deg(?![ _]?[cfk])|suns?"

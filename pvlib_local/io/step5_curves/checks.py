@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -11,11 +12,18 @@ from ...curve.orientation import LEAST_PHOTOVOLTAGE, SURELY_LIT, photocurrent_sh
 from ...errors import InputError, Notice
 from ..options import option
 from ..step1_rows.dialect import Dialect
-from ..step4_conditions.facts import Fact
+from ..step4_conditions.conditions import condition_named
+from ..step4_conditions.facts import Fact, facts_in_name
 from ..vocabulary import WORDS
+from ..vocabulary.labels import MOST_WORDS_IN_A_NAME, SWITCH, split_words, stated_light
+from ..vocabulary.units import plain
 
 _RESULTS = {("voc", "voltage"), ("isc", "current"), ("jsc", "density")}
 
+# A monitor may read this much [W/m²] in the dark. Judgement.
+DARKEST_LIGHT = 5.0
+# A longer value is a remark, whose "light" or "dark" is not believed. Judgement.
+_LONGEST_MODE = 40
 # A curve is brighter than another if it has over this many times the photocurrent. Judgement.
 _BRIGHTER = 3
 # A current under this share of the next brighter curve's is stray light. Judgement.
@@ -61,6 +69,45 @@ class Failure:
 
     name: str
     cause: str
+
+
+def light_by_content(name: str, own: list[Fact], metadata: list[Fact]) -> bool | None:
+    """Ask the curve's label, then an intensity of its own, then the metadata."""
+    if (stated := stated_light(name)) is not None:
+        return stated
+    for fact in own:
+        if condition_named(fact) == "irradiance":
+            value, scale = float(fact.values[0]), fact.unit.scale if fact.unit else np.inf
+            if value <= 0 or value * scale > DARKEST_LIGHT:
+                return value > 0
+    return _light_in(metadata)
+
+
+def light_by_path(path: Path) -> bool | None:
+    """Ask the file's name, then an intensity in it, then its folder's, if that is short."""
+    named = facts_in_name(path.stem, "")
+    lit = [float(fact.values[0]) > 0 for fact in named if fact.key.quantity == "irradiance"]
+    folder = path.absolute().parent.name
+    short = len(split_words(folder)) <= MOST_WORDS_IN_A_NAME
+    hints = stated_light(path.name), *lit, stated_light(folder) if short else None
+    return next((hint for hint in hints if hint is not None), None)
+
+
+def _light_in(facts: list[Fact]) -> bool | None:
+    """Return whether some metadata say that the cell was lit."""
+    for fact in facts:
+        words, value = fact.key.words, plain(fact.values[0]).strip() if fact.values else ""
+        switch = SWITCH.get(value)
+        subject = words - WORDS["beside_light_switch"]
+        if switch is not None and not fact.unit and len(subject) == 1:
+            if subject <= WORDS["light_switch"]:
+                return switch
+            if subject <= WORDS["dark"]:
+                return not switch
+        stated = stated_light(value) if len(value) < _LONGEST_MODE else None
+        if stated is not None and words <= WORDS["light_key"]:
+            return stated
+    return None
 
 
 def settle(drafts: list[Draft]) -> Iterator[Curve | Failure]:

@@ -1,6 +1,5 @@
 """Making curves of a table: its sweeps, in the package's units, with their conditions."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -14,28 +13,13 @@ from ..step2_tables.tables import Table
 from ..step3_sweeps.columns import choose_columns, used_columns
 from ..step3_sweeps.splitting import is_held, is_mixture, restore_sign
 from ..step3_sweeps.sweeps import RawSweep, find_sweeps, without_direction
-from ..step4_conditions.conditions import (
-    Context,
-    bare_temperatures,
-    column_facts,
-    condition_named,
-    light_in,
-)
+from ..step4_conditions.conditions import Context, bare_temperatures, column_facts
 from ..step4_conditions.facts import Fact, facts_beside, facts_in_name
 from ..vocabulary import WORDS
-from ..vocabulary.labels import (
-    MOST_WORDS_IN_A_NAME,
-    Direction,
-    split_words,
-    stated_direction,
-    stated_light,
-)
+from ..vocabulary.labels import Direction, split_words, stated_direction
 from ..vocabulary.units import plain
-from .checks import Draft, Failure
+from .checks import Draft, Failure, light_by_content, light_by_path
 from .scaling import in_package_units
-
-# A monitor may read this much [W/m²] in the dark. Judgement.
-DARKEST_LIGHT = 5.0
 
 
 @dataclass(frozen=True)
@@ -62,9 +46,7 @@ def read_table(table: Table, source: TableSource, options: ReadOptions) -> list[
     devices = {name: place for place, name in enumerate(dict.fromkeys(x.device for x in sweeps))}
     listed = [
         {plain(name): place for place, name in enumerate(fact.values)}
-        for layer in (facts, *source.inherited)
-        for fact in layer
-        if fact.key.words & WORDS["name_key"] and 1 < len(set(fact.values)) == len(fact.values)
+        for fact in filter(_lists_names, chain(facts, *source.inherited))
     ]
     owns = [column_facts(table, x.rows) + facts_in_name(x.name, "the label") for x in sweeps]
     bare = bare_temperatures(chain(facts, *owns), table.dialect) | source.bare
@@ -82,34 +64,11 @@ def read_table(table: Table, source: TableSource, options: ReadOptions) -> list[
         names = {"source": str(source.path), "name": name, "device": device}
         try:
             make = _maker(table, sweep, context, options, **names)
-            stated = _stated_light(name, own + titled, context)
-            hinted = _hinted_light(source.path)
+            stated, hinted = light_by_content(name, own + titled, facts), light_by_path(source.path)
             results.append(Draft(make(options.illuminated), make, stated, hinted, facts))
         except InputError as error:
             results.append(Failure(name, str(error)))
     return results
-
-
-def _stated_light(name: str, own: list[Fact], context: Context) -> bool | None:
-    """Ask the curve's label, then an intensity of its own, then the metadata."""
-    if (stated := stated_light(name)) is not None:
-        return stated
-    for fact in own:
-        if condition_named(fact) == "irradiance":
-            value, scale = float(fact.values[0]), fact.unit.scale if fact.unit else math.inf
-            if value <= 0 or value * scale > DARKEST_LIGHT:
-                return value > 0
-    return light_in(context.layers[1])
-
-
-def _hinted_light(path: Path) -> bool | None:
-    """Ask the file's name, then an intensity in it, then its folder's, if that is short."""
-    named = facts_in_name(path.stem, "")
-    lit = [float(fact.values[0]) > 0 for fact in named if fact.key.quantity == "irradiance"]
-    folder = path.absolute().parent.name
-    short = len(split_words(folder)) <= MOST_WORDS_IN_A_NAME
-    hints = stated_light(path.name), *lit, stated_light(folder) if short else None
-    return next((hint for hint in hints if hint is not None), None)
 
 
 def _maker(
@@ -152,6 +111,12 @@ def _maker(
     return make
 
 
+def _lists_names(fact: Fact) -> bool:
+    """Tell whether a fact is a summary's column of names, all different."""
+    distinct = 1 < len(set(fact.values)) == len(fact.values)
+    return distinct and bool(fact.key.words & WORDS["name_key"])
+
+
 def _rows_named(listed: list[dict[str, int]], names: tuple[str, ...]) -> dict[int, int]:
     """Find a curve's row in each summary that lists it by name. The last name counts most."""
     words = [plain(name) for name in names if not name.isdigit()]  # a number may be a mere count
@@ -167,12 +132,10 @@ def _direction_in(facts: list[Fact], source: TableSource) -> Direction | None:
 
 def _name_from_summary(sweeps: list[RawSweep], facts: list[Fact]) -> None:
     """Name nameless columns from a summary that has a row for each of them."""
-    if len(sweeps) < 2 or not all(sweep.name.startswith("curve ") for sweep in sweeps):
+    if not all(sweep.name.startswith("curve ") for sweep in sweeps):
         return
     for fact in facts:
-        if fact.key.words & WORDS["name_key"] and len(set(fact.values)) == len(fact.values) == len(
-            sweeps
-        ):
+        if _lists_names(fact) and len(fact.values) == len(sweeps):
             for sweep, name in zip(sweeps, fact.values, strict=True):
                 sweep.name, sweep.device = name, without_direction(name)
                 sweep.direction = stated_direction(name)

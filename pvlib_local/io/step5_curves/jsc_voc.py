@@ -12,12 +12,13 @@ from ...errors import InputError, Notice
 from ..options import BOTH_COLUMNS, ReadOptions
 from ..step2_tables.tables import Table
 from ..step3_sweeps.columns import Pair, choose_columns
-from ..step3_sweeps.shapes import correlated, finite, is_counter
+from ..step3_sweeps.shapes import correlated, is_counter
 from ..step4_conditions.conditions import Context, column_facts, condition_named
 from ..step4_conditions.facts import Fact, facts_beside
 from ..vocabulary import WORDS
 from ..vocabulary.units import CURRENTS, SUN, Unit
-from .curves import DARKEST_LIGHT, TableSource
+from .checks import DARKEST_LIGHT
+from .curves import TableSource
 from .scaling import current_unit, measured_area, voltage_unit
 
 _MODE = re.compile(r"([ij]_?sc|suns)\W{0,3}[vu]_?oc", re.IGNORECASE)
@@ -126,7 +127,7 @@ def _best_columns(table: Table, *quantities: str, after: int = 0) -> list[int]:
 
 def _counts_steps(table: Table, column: int) -> bool:
     """Tell whether a column with no unit only numbers the levels of the lamp."""
-    label, levels = table.labels[column], np.unique(finite(table, column))
+    label, levels = table.labels[column], np.unique(table.finite(column))
     return not label.unit and "suns" not in label.words and is_counter(levels)
 
 
@@ -194,11 +195,8 @@ def _implied_one_sun(table: Table, column: int, context: Context) -> float:
         shift = np.abs(table.values[:, other] - isc)
         shift = shift[np.isfinite(shift)]
         alike = label.unit == table.labels[column].unit and other != column
-        if (
-            alike
-            and shift.size >= _FEWEST_PAIRS
-            and np.ptp(shift) < _SHIFT_TOLERANCE * shift.mean()
-        ):
+        enough = shift.size >= _FEWEST_PAIRS
+        if alike and enough and np.ptp(shift) < _SHIFT_TOLERANCE * shift.mean():
             return float(shift.mean())
     return 0.0
 

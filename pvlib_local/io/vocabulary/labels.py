@@ -79,17 +79,13 @@ def parse_label(text: str) -> Label:
 
 def split_words(text: str) -> list[str]:
     """Return the words and numbers of a text, with a symbol parted from its subscript."""
-    words = []
+    words, subscripts = [], WORDS["subscript"]
     for word in re.findall(r"[^\W\d_]+|\d+", plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text))):
-        if word in WORDS["subscript"] or word in WORDS["setting_or_result"]:
+        if word in subscripts or word in WORDS["setting_or_result"]:
             words.append(word)
-        elif word[0] in _SYMBOLS and word[1:] in WORDS["subscript"]:
+        elif word[0] in _SYMBOLS and word[1:] in subscripts:
             words += [word[0], word[1:]]
-        elif (
-            word[-1] in _SYMBOLS
-            and len(word) >= _SHORTEST_COMPOUND
-            and word[:-1] in WORDS["subscript"]
-        ):
+        elif word[-1] in _SYMBOLS and len(word) >= _SHORTEST_COMPOUND and word[:-1] in subscripts:
             words += [word[:-1], word[-1]]
         else:
             words += filter(None, _STEMS.split(word))
