@@ -122,6 +122,7 @@ def check(seed, folder):
             assert (points.voc, points.isc, points.pmp) == pytest.approx(true.metrics, 5e-3), seed
 
 
+@pytest.mark.slow
 def test_a_random_file_gives_the_right_curves_or_a_refusal(tmp_path):
     refused = []
     for seed in range(200):

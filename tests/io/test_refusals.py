@@ -72,6 +72,7 @@ def test_a_far_off_cell_does_not_fill_the_memory(read):
         read(content.getvalue())
 
 
+@pytest.mark.slow
 def test_a_damaged_file_gives_curves_or_a_refusal(sample, read):
     text = "Area: 0.25 cm2\nT = 25 C\nPixel,Voltage,I\n,V,A\n" + sample.rows("a,{v},{i}", step=3)
     parts = re.split(r"([,\n])", text)
