@@ -10,12 +10,14 @@ from numpy.typing import ArrayLike
 from .._arrays import FloatArray
 from ..circuit import KeyPoints
 from ..errors import InputError, Notice
-from .clipping import clipped_points
-from .glitches import without_contact
-from .key_points import measured_key_points
+from .glitches import clipped_points, without_contact
+from .key_points import UNKNOWN, measured_key_points
 from .orientation import orient
 
+# A curve needs this many voltages. Judgement; a single diode has as many parameters.
 FEWEST_VOLTAGES = 5
+# A sweep has a direction if its net change is at least this share of its travel. Judgement.
+_LEAST_PROGRESS = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,9 +140,7 @@ class Curve:
     @cached_property
     def key_points(self) -> KeyPoints:
         """Voc, Isc and the maximum power point, from the points alone. NaN in the dark."""
-        if not self.illuminated:
-            return KeyPoints(np.nan, np.nan, np.nan, np.nan)
-        return measured_key_points(self.voltage, self.current)
+        return measured_key_points(self.voltage, self.current) if self.illuminated else UNKNOWN
 
     @property
     def current_density(self) -> FloatArray | None:
@@ -198,6 +198,6 @@ def _require_a_sweep(voltage: FloatArray, current: FloatArray) -> None:
 def _direction(voltage: FloatArray) -> Literal["forward", "reverse"] | None:
     steps = np.diff(voltage)
     progress = steps.sum() / np.abs(steps).sum()
-    if abs(progress) < 0.5:
+    if abs(progress) < _LEAST_PROGRESS:
         return None
     return "forward" if progress > 0 else "reverse"

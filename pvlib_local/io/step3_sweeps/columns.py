@@ -1,47 +1,63 @@
-"""Deciding which columns of a table are voltages and currents."""
+"""Deciding which columns of a table are voltages and currents, and which go together."""
 
-from dataclasses import replace
-from itertools import combinations, permutations
+from dataclasses import dataclass, field, replace
+from itertools import combinations, groupby, permutations
 
 import numpy as np
 
 from ..._arrays import FloatArray
 from ...errors import InputError, Notice
-from ..options import ReadOptions, option
+from ..options import BOTH_COLUMNS, ReadOptions, option
 from ..step2_tables.tables import Table
-from ..vocabulary.labels import (
-    ABSOLUTE,
-    CORRECTED,
-    DARK,
-    FORWARD,
-    GATE,
-    LIGHT,
-    MEAN,
-    MONITOR,
-    NOT_THE_CURVE,
-    PART,
-    RAW,
-    REVERSE,
-    SET,
-    TOTAL,
-    Label,
-)
-from ..vocabulary.units import plain
-from .pairs import Pair, pair_columns
+from ..vocabulary import WORDS
+from ..vocabulary.labels import Label
+from ..vocabulary.units import CURRENTS, plain
 from .shapes import (
+    FEWEST_FOR_A_SHAPE,
     correlated,
-    finite,
     is_copy,
     is_counter,
     is_steady,
     is_stepped,
     proportional,
-    span,
 )
 
-_AIDS = MONITOR | {"led", "laser", "heater", "tec", "peltier"}
+# Up to this many currents on one voltage may be the terminals of one device. Judgement.
 _MOST_TERMINALS = 4
-_GROUNDED = 1e-3  # of the widest sweep; a voltage that moves less is noise about a fixed level
+# A current that repeats another differs by less than this share of the largest. Judgement.
+_ECHO_TOLERANCE = 2e-3
+# A voltage that moves by less than this share of the widest sweep is held fixed. Judgement.
+_GROUNDED = 1e-3
+# A gate or a device is swept if its voltage moves by more than this [V]. Judgement.
+_LEAST_SWEEP = 0.1
+# A column is full if more than this share of its rows have a number. Judgement.
+_FULL = 0.9
+# An unlabelled column may be a cell's voltage if its largest value is in this range. Judgement.
+_LOWEST_CELL_VOLTS, _HIGHEST_CELL_VOLTS = 0.3, 3
+# The least correlation of a time with its row, and of two voltages of one sweep. Judgement.
+_CLOCK_CORRELATION, _SWEEP_CORRELATION = 0.99, 0.6
+# Voltages differ if one spans less than this share of another. Judgement.
+_SAME_SPAN = 0.98
+
+
+@dataclass
+class Pair:
+    """The columns of one sweep. `twin` holds the same current as a density, or the reverse."""
+
+    voltage: int
+    current: int
+    twin: int | None = None
+    notices: list[Notice] = field(default_factory=list)
+
+    @property
+    def currents(self) -> list[int]:
+        """The current's column, and its twin if it has one."""
+        return [self.current] if self.twin is None else [self.current, self.twin]
+
+
+def used_columns(pairs: list[Pair]) -> set[int]:
+    """Return the columns that hold the points of some sweeps."""
+    return {column for pair in pairs for column in (pair.voltage, *pair.currents)}
 
 
 def choose_columns(table: Table, options: ReadOptions) -> list[Pair]:
@@ -62,19 +78,15 @@ def choose_columns(table: Table, options: ReadOptions) -> list[Pair]:
         currents = _without_echoes(table, _preferred(table, found, notices), voltages)
     if not voltages or not currents:
         voltages, currents = _guess(table, numeric, voltages, currents)
-        message = (
+        doubt = (
             f"The labels do not say which column is which. {table.listed(voltages)} was taken as "
-            f"the voltage and {table.listed(currents)} as the current. If that is wrong, use "
-            f"{option('voltage_column', 'current_column')}."
+            f"the voltage and {table.listed(currents)} as the current"
         )
-        notices.append(Notice("columns-assumed", message))
+        notices.append(_assumed(doubt))
     elif not labels[numeric[-1]].text and not options.current_column and _lacks_labels(table):
-        message = (
-            "There are more columns than labels, and the labels were matched from the left. If "
-            f"that is wrong, use {option('voltage_column', 'current_column')}."
-        )
-        notices.append(Notice("columns-assumed", message))
-    pairs = pair_columns(table, voltages, currents, notices)
+        doubt = "There are more columns than labels, and the labels were matched from the left"
+        notices.append(_assumed(doubt))
+    pairs = _pair_columns(table, voltages, currents, notices)
     if not options.current_column and (passed := _passed_over(table, currents)):
         message = (
             f"The label of {table.listed(passed)} suggests a setting or a result, so it was not "
@@ -85,6 +97,10 @@ def choose_columns(table: Table, options: ReadOptions) -> list[Pair]:
     return [replace(pair, notices=notices) for pair in pairs]
 
 
+def _assumed(doubt: str, remedy: str = BOTH_COLUMNS) -> Notice:
+    return Notice("columns-assumed", f"{doubt}. If that is wrong, use {remedy}.")
+
+
 def _passed_over(table: Table, currents: list[int]) -> list[int]:
     """Find the currents that were left out for a word, such as "set" or "max", that may mislead."""
     return [
@@ -92,8 +108,8 @@ def _passed_over(table: Table, currents: list[int]) -> list[int]:
         for column, label in enumerate(table.labels)
         if column not in currents
         and label.unit
-        and label.unit.quantity in ("current", "density")
-        and (label.quantity == "other" or label.words & SET)
+        and label.unit.quantity in CURRENTS
+        and (label.quantity == "other" or label.words & WORDS["set_value"])
         and correlated(*table.values[:, [column, currents[0]]].T)
         and not is_copy(*table.values[:, [column, currents[0]]].T)
     ]
@@ -101,26 +117,24 @@ def _passed_over(table: Table, currents: list[int]) -> list[int]:
 
 def _refuse_a_transistor(table: Table, numeric: list[int]) -> None:
     labels = table.labels
-    voltages = [
-        c for c in numeric if labels[c].quantity == "voltage" and not labels[c].words & GATE
-    ]
-    for column in (c for c in numeric if labels[c].words & GATE):
-        varies = labels[column].quantity in ("", "voltage") and span(table, column) > 0.1
+    gates = [column for column in numeric if labels[column].words & WORDS["gate"]]
+    voltages = [c for c in numeric if labels[c].quantity == "voltage" and c not in gates]
+    for column in gates:
+        varies = labels[column].quantity in ("", "voltage") and table.span(column) > _LEAST_SWEEP
         # Vg may be the generator that drives a diode. Then it moves with the diode's voltage.
-        drives = np.diff(table.values[:, column]).all() and any(
-            span(table, c) > 0.1 for c in voltages
-        )
+        swept = any(table.span(c) > _LEAST_SWEEP for c in voltages)
+        drives = swept and np.diff(table.values[:, column]).all()
         if (varies and not drives) or "=" in labels[column].text:
             raise InputError(
                 f"The gate or collector voltage in {table.listed([column])} shows that this is a "
                 "transistor, and a diode circuit describes a sweep between two terminals. To read "
-                f"one all the same, name it with {option('voltage_column', 'current_column')}."
+                f"one all the same, name it with {BOTH_COLUMNS}."
             )
 
 
 def _lacks_labels(table: Table) -> bool:
     """Tell whether the last column is a full one, and not a few results beside the points."""
-    return bool(np.isfinite(table.values[:, -1]).mean() > 0.9) and not table.labels[-1].tag
+    return bool(np.isfinite(table.values[:, -1]).mean() > _FULL) and not table.labels[-1].tag
 
 
 def _named(table: Table, wanted: str | int | None, keyword: str, numeric: list[int]) -> list[int]:
@@ -149,36 +163,35 @@ def _preferred(table: Table, columns: list[int], notices: list[Notice]) -> list[
     def keep(better: list[int]) -> list[int]:
         return better or columns
 
+    def having(kind: str) -> list[int]:
+        return [column for column in columns if labels[column].words & WORDS[kind]]
+
     def without(words: frozenset[str]) -> list[int]:
         return keep([column for column in columns if not labels[column].words & words])
 
-    columns = keep([c for c in columns if not (labels[c].words & _AIDS and is_steady(table, c))])
-    columns = without(NOT_THE_CURVE)
+    idle = [column for column in having("equipment") if is_steady(table.finite(column))]
+    columns = keep([column for column in columns if column not in idle])
+    columns = without(WORDS["not_the_curve"])
     if columns and labels[columns[0]].quantity == "voltage":
         columns = keep([column for column in columns if labels[column].named])
-        columns = keep([column for column in columns if not is_steady(table, column)])
-        spans = {column: span(table, column) for column in columns}
-        widest = max(spans.values())
-        columns = keep([column for column in columns if spans[column] > _GROUNDED * widest])
-    elif any(labels[column].words & PART for column in columns):
-        whole = [c for c in columns if labels[c].words & TOTAL and not labels[c].words & PART]
-        columns = keep(whole)
-    corrected = [column for column in columns if labels[column].words & CORRECTED]
+        columns = keep([column for column in columns if not is_steady(table.finite(column))])
+        widest = max(map(table.span, columns))
+        columns = keep([column for column in columns if table.span(column) > _GROUNDED * widest])
+    elif parts := having("part"):
+        columns = keep([column for column in having("total") if column not in parts])
+    corrected = having("corrected")
     measured = [column for column in columns if column not in corrected]
-    if measured and not all(
-        any(is_copy(*table.values[:, [c, x]].T) for x in measured) for c in corrected
-    ):
+    unchanged = (any(is_copy(*table.values[:, [c, x]].T) for x in measured) for c in corrected)
+    if measured and not all(unchanged):
         message = (
             f"The file has measured and corrected columns, and {table.listed(corrected)} was "
             "read. A tester may correct to another temperature and irradiance than those measured: "
-            f"check them, or choose with {option('voltage_column', 'current_column')}."
+            f"check them, or choose with {BOTH_COLUMNS}."
         )
         notices.append(Notice("columns-corrected", message))
-    columns = keep(corrected)
-    columns = _rawest(table, columns)
-    # In the label of a current, "control" and "target" name two cells.
-    cells = {"control", "target"} & {word for x in labels if x.is_current for word in x.words}
-    for words in (SET - cells, ABSOLUTE, MEAN):
+    columns = _rawest(table, keep(corrected))
+    cells = WORDS["cell_name"] & {word for x in labels if x.is_current for word in x.words}
+    for words in (WORDS["set_value"] - cells, WORDS["absolute"], WORDS["mean"]):
         columns = without(words)
     return columns
 
@@ -186,7 +199,8 @@ def _preferred(table: Table, columns: list[int], notices: list[Notice]) -> list[
 def _rawest(table: Table, columns: list[int]) -> list[int]:
     """Keep one stage of each column. The numbers must agree, since light is "filtered" too."""
     words = {column: table.labels[column].words for column in columns}
-    stages = {c: 0 if "raw" in words[c] else 2 if words[c] & RAW else 1 for c in columns}
+    processed = {column for column in columns if words[column] & WORDS["processing_stage"]}
+    stages = {c: 0 if "raw" in words[c] else 2 if c in processed else 1 for c in columns}
     later = {
         column
         for column, earlier in permutations(columns if len(set(stages.values())) > 1 else [], 2)
@@ -203,15 +217,15 @@ def _without_echoes(table: Table, currents: list[int], voltages: list[int]) -> l
     kept: dict[int, FloatArray] = {}
     for column, amps in zip(currents, values, strict=True):
         label = table.labels[column]
-        echo = not label.words & (FORWARD | REVERSE) and any(
+        echo = not label.words & WORDS["direction"] and any(
             _repeats(label, amps, table.labels[earlier], other) for earlier, other in kept.items()
         )
-        echo |= not label.words & (LIGHT | DARK) and any(
+        echo |= not label.words & WORDS["light_or_dark"] and any(
             is_copy(np.abs(amps), np.abs(one - other))
             for one, other in combinations(kept.values(), 2)
         )
         held = table.labels[column - 1].quantity == "voltage" and column - 1 not in voltages
-        if not echo and not (kept and held and is_steady(table, column)):
+        if not echo and not (kept and held and is_steady(table.finite(column))):
             kept[column] = amps
     return list(kept)
 
@@ -223,37 +237,33 @@ def _repeats(label: Label, amps: FloatArray, earlier: Label, other: FloatArray) 
         difference = np.abs(amps) * label.unit.scale / earlier.unit.scale - np.abs(other)
     else:
         return False
-    return bool(np.abs(difference).max() < 2e-3 * np.abs(other).max())
+    return bool(np.abs(difference).max() < _ECHO_TOLERANCE * np.abs(other).max())
 
 
 def _guess(
     table: Table, numeric: list[int], voltages: list[int], currents: list[int]
 ) -> tuple[list[int], list[int]]:
-    free = [
-        column
-        for column in numeric
-        if column not in voltages + currents and _may_be_anything(table.labels[column])
-    ]
+    taken = voltages + currents
+    free = [c for c in numeric if c not in taken and _may_be_anything(table.labels[c])]
     if len(free) + bool(voltages) + bool(currents) > 2:
         free = [c for c in free if not is_counter(table.values[:, c])]
-        free = [c for c in free if np.ptp(finite(table, c)) > 0]
-    if not voltages and not currents and len(free) > 2 and _only_extras_follow(table, free):
+        free = [c for c in free if np.ptp(table.finite(c)) > 0]
+    if not taken and len(free) > 2 and _only_extras_follow(table, free):
         free = free[:2]
     titled = all(table.labels[column].text for column in voltages)
     if voltages and free and (len(free) == 1 or (titled and table.recognised)):
         return voltages, free
     if currents and len(free) == 1:
         return free, currents
-    if not voltages and not currents and len(free) == 2:
-        first, second = (finite(table, column) for column in free)
+    if not taken and len(free) == 2:
+        first, second = (table.finite(column) for column in free)
         if is_stepped(first) or not is_stepped(second):
             return free[:1], free[1:]
-        if 0.3 < np.abs(second).max() < 3:
+        if _LOWEST_CELL_VOLTS < np.abs(second).max() < _HIGHEST_CELL_VOLTS:
             return free[1:], free[:1]
     raise InputError(
         "It is not clear which columns hold the voltage and the current, with a point in each row. "
-        f"There are numbers in {table.listed(numeric)}. "
-        f"Name them with {option('voltage_column', 'current_column')}."
+        f"There are numbers in {table.listed(numeric)}. Name them with {BOTH_COLUMNS}."
     )
 
 
@@ -261,7 +271,8 @@ def _only_extras_follow(table: Table, columns: list[int]) -> bool:
     """Tell whether a sweep and its current come first, and then only power, resistance or time."""
     values = table.values[:, columns]
     volts, amps, *others = values[np.isfinite(values).all(axis=1)].T
-    if volts.size < 10 or not is_stepped(volts) or is_stepped(amps) or not amps.all():
+    swept = volts.size >= FEWEST_FOR_A_SHAPE and is_stepped(volts)
+    if not swept or is_stepped(amps) or not amps.all():
         return False
     # A first column that rises from zero could be the time itself. A source meter's is not, and
     # it marks the resistance that it did not measure.
@@ -269,7 +280,8 @@ def _only_extras_follow(table: Table, columns: list[int]) -> bool:
     signed = volts.min() < 0 or volts[0] > volts[-1]
 
     def is_time(x: FloatArray) -> bool:
-        return x[0] >= 0 and all(np.diff(x) > 0) and correlated(x, np.arange(x.size * 1.0), 0.99)
+        rows = np.arange(x.size, dtype=float)
+        return x[0] >= 0 and all(np.diff(x) > 0) and correlated(x, rows, _CLOCK_CORRELATION)
 
     return all(
         proportional(x, volts * amps)
@@ -281,4 +293,68 @@ def _only_extras_follow(table: Table, columns: list[int]) -> bool:
 
 def _may_be_anything(label: Label) -> bool:
     bracketed = label.strange_unit or label.unit
-    return not label.quantity and not bracketed and not label.words & (MEAN | {"param"})
+    return not label.quantity and not bracketed and not label.words & (WORDS["mean"] | {"param"})
+
+
+def _pair_columns(
+    table: Table, voltages: list[int], currents: list[int], notices: list[Notice]
+) -> list[Pair]:
+    """Give each current the voltage that stands beside it. Any doubt is added to `notices`."""
+    if shared := set(voltages) & set(currents):
+        raise InputError(
+            f"{table.listed(sorted(shared))} cannot be both the voltage and the current. "
+            f"Check {BOTH_COLUMNS}."
+        )
+    is_voltage = set(voltages).__contains__
+    runs = [list(run) for _, run in groupby(sorted(voltages + currents), key=is_voltage)]
+    if is_voltage(runs[0][0]):
+        groups = list(zip(runs[::2], runs[1::2], strict=False))
+    else:
+        groups = list(zip(runs[1::2], runs[::2], strict=False))
+        if len(runs) % 2:
+            groups[-1][1].extend(runs[-1])
+    pairs = []
+    for volts, amps in groups:
+        sweeps = _merge_twins(table, amps)
+        if len(volts) != len(sweeps):
+            volts = [_own_voltage(table, volts, amps[0], notices)] * len(sweeps)
+        pairs += [Pair(volt, *sweep) for volt, sweep in zip(volts, sweeps, strict=True)]
+    gaps = set(np.flatnonzero(np.isnan(table.values).all(axis=0))) - table.texts.keys()
+    if apart := [x.current for x in pairs if any(x.current < gap < x.voltage for gap in gaps)]:
+        doubt = f"No voltage is named before {table.listed(apart)}"
+        notices.append(_assumed(f"{doubt}, so that of the table to its right was used"))
+    return pairs
+
+
+def _own_voltage(table: Table, voltages: list[int], current: int, notices: list[Notice]) -> int:
+    """Choose among several voltages for one current: the device's, not a supply's or a shunt's."""
+    labels, values = table.labels, table.values
+    nearest = min(voltages, key=lambda column: abs(column - current))
+    # Beyond another current lies another sweep, which an option has passed over.
+    own = [
+        column
+        for column in voltages
+        if not any(x.is_current for x in labels[min(column, nearest) : max(column, nearest)])
+    ]
+    own = [c for c in own if not proportional(values[:, c], values[:, current])] or own
+    own = [c for c in own if labels[c].words & WORDS["measured"]] or own
+    widest = max(own, key=table.span)
+    sweep = values[:, widest]
+    own = [c for c in own if c == widest or correlated(values[:, c], sweep, _SWEEP_CORRELATION)]
+    tagged = [c for c in own if labels[c].tag and labels[c].tag == labels[current].tag]
+    chosen = min(tagged or own, key=table.span)
+    if min(map(table.span, own)) < _SAME_SPAN * table.span(widest):
+        doubt = f"There are several voltages, and {table.listed([chosen])} was taken"
+        notices.append(_assumed(f"{doubt} as the device's", option("voltage_column")))
+    return chosen
+
+
+def _merge_twins(table: Table, currents: list[int]) -> list[tuple[int, int | None]]:
+    """Join a current with the density that was computed from it."""
+    labels = table.labels
+    densities = [column for column in currents if labels[column].quantity == "density"]
+    totals = [column for column in currents if labels[column].quantity != "density"]
+    twins = list(zip(totals, densities, strict=False))
+    if len(densities) == len(totals) and all(proportional(*table.values[:, x].T) for x in twins):
+        return [*twins]
+    return [(column, None) for column in currents]

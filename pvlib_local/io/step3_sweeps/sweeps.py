@@ -1,5 +1,6 @@
 """From a table's columns to its single sweeps, each with a name and a pixel."""
 
+import random
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,25 +8,25 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._arrays import FloatArray
-from ...errors import Notice
-from ..step2_tables.tables import Table
-from ..vocabulary.labels import (
-    FORWARD,
-    MEAN,
-    REVERSE,
-    Direction,
-    stated_direction,
-    stated_light,
-)
-from .long_tables import row_groups
-from .pairs import Pair
-from .splitting import Rows, mirrored_columns, split_sweeps, without_padding
+from ...errors import InputError, Notice
+from .. import limits
+from ..options import ReadOptions
+from ..step1_rows.sheets import Sheet
+from ..step2_tables.tables import Table, find_tables
+from ..vocabulary import WORDS
+from ..vocabulary.labels import Direction, describes_a_sweep, stated_direction
+from .columns import Pair, choose_columns
+from .splitting import Rows, mirrored_columns, row_groups, split_sweeps, without_padding
 
 _D_OR_L = re.compile(r"(?<![a-z])[dl](?![a-z])", re.IGNORECASE)
+# A long file is sampled by this many lines at each end, and this many between. Judgement.
+_AT_EACH_END, _BETWEEN = 300, 3000
+# A single sweep never steps back by this share of its range. Judgement.
+_LARGEST_STEP_BACK = 0.01
 
 
 @dataclass
-class Sweep:
+class RawSweep:
     """One sweep as the file has it, before units and conditions."""
 
     pair: Pair
@@ -38,7 +39,7 @@ class Sweep:
     notices: list[Notice]
 
 
-def find_sweeps(table: Table, pairs: list[Pair]) -> list[Sweep]:
+def find_sweeps(table: Table, pairs: list[Pair]) -> list[RawSweep]:
     """Return every sweep of a table, column by column."""
     groups = row_groups(table, pairs)
     mirrored = _mirrored(table, pairs)
@@ -47,10 +48,10 @@ def find_sweeps(table: Table, pairs: list[Pair]) -> list[Sweep]:
     shared = len({pair.voltage for pair in pairs}) < len(pairs)
     if {"".join(_D_OR_L.findall(tag)).lower() for tag in tags} == {"d", "l"}:
         tags = [_D_OR_L.sub(lambda x: "dark" if x[0] in "dD" else "light", tag) for tag in tags]
-    sweeps: list[Sweep] = []
+    sweeps: list[RawSweep] = []
     for place, (pair, tag) in enumerate(zip(pairs, tags, strict=True), 1):
         if len(pairs) == 1:
-            tag = tag if stated_direction(tag) or stated_light(tag) is not None else ""
+            tag = tag if describes_a_sweep(tag) else ""
         elif tags.count(tag) > 1 or not tag:
             tag = f"{tag if len(set(tags)) > 1 else ''} curve {place}".strip()
         for (device, sweep), rows in groups.items():
@@ -64,14 +65,14 @@ def find_sweeps(table: Table, pairs: list[Pair]) -> list[Sweep]:
 
 def without_direction(name: str) -> str:
     """Return what a name says besides the direction of the sweep."""
-    dropped = FORWARD | REVERSE | {"scan", "sweep", "txt", "csv", "dat"}
+    dropped = WORDS["not_the_device"]
     kept = re.sub(r"[\s_.-]*([^\W\d_]+)", lambda x: x[0] * (x[1].casefold() not in dropped), name)
     return " ".join(kept.replace("()", "").split()).strip(" _.-")
 
 
 def _sweeps(
     table: Table, pair: Pair, rows: Rows, name: str, device: str, mirrored: bool, shared: bool
-) -> Iterator[Sweep]:
+) -> Iterator[RawSweep]:
     voltage, current = table.values[rows, pair.voltage], table.values[rows, pair.current]
     notices = list(pair.notices)
     if mirrored:
@@ -95,9 +96,8 @@ def _sweeps(
     direction = stated_direction(name) if len(parts) == 1 else None
     for number, part in enumerate(parts, 1):
         own = f"{name} sweep {number}".strip() if len(parts) > 1 else name
-        yield Sweep(
-            pair, rows[part], voltage[part], current[part], own, device, direction, [*notices]
-        )
+        points = rows[part], voltage[part], current[part]
+        yield RawSweep(pair, *points, own, device, direction, [*notices])
 
 
 def _mirrored(table: Table, pairs: list[Pair]) -> set[int]:
@@ -113,15 +113,44 @@ def _mirrored(table: Table, pairs: list[Pair]) -> set[int]:
 
 def _is_one_loop(table: Table, pairs: list[Pair]) -> bool:
     """Two currents on one voltage, with their mean, are two sweeps of one cell."""
-    averaged = any(label.is_current and label.words & MEAN for label in table.labels)
+    averaged = any(label.is_current and label.words & WORDS["mean"] for label in table.labels)
     hysteresis = any("hysteresis" in row[0].lower() for row in table.above)
     return pairs[0].voltage == pairs[1].voltage and averaged and hysteresis
 
 
-def _join_as_loop(first: Sweep, second: Sweep) -> None:
+def _join_as_loop(first: RawSweep, second: RawSweep) -> None:
     first.device = second.device = ""
     if not first.direction and not second.direction and first.voltage.size:
         rising = abs(first.voltage[-1]) > abs(first.voltage[0])
         first.direction, second.direction = (
             ("forward", "reverse") if rising else ("reverse", "forward")
         )
+
+
+def refuse_one_long_sweep(sheet: Sheet, options: ReadOptions) -> None:
+    """Refuse a text that is a single sweep past the limit. Any other is counted once parsed."""
+    if len(sheet.lines) <= max(limits.MOST_POINTS, 2 * _AT_EACH_END + _BETWEEN):
+        return
+    lines = list(filter(str.strip, sheet.lines))
+    middle = range(_AT_EACH_END, len(lines) - _AT_EACH_END)
+    if len(middle) < _BETWEEN:
+        return
+    # At even intervals, many short sweeps could look like one long one.
+    places = sorted(random.Random(0).sample(middle, _BETWEEN))
+    sample = lines[: middle.start] + [lines[place] for place in places] + lines[middle.stop :]
+    try:
+        tables, _ = find_tables(Sheet(sheet.name, map(sheet.dialect.split, sample), sheet.dialect))
+        if len(tables) != 1 or len(tables[0].values) < _BETWEEN + _AT_EACH_END:
+            return
+        (table,) = tables
+        pairs = choose_columns(table, options)
+    except InputError:
+        return
+    if len(pairs) != 1:
+        return
+    voltage, current = table.values[:, [pairs[0].voltage, pairs[0].current]].T
+    rising = voltage * np.sign(voltage[-1] - voltage[0])
+    one_way = np.max(np.maximum.accumulate(rising) - rising) < _LARGEST_STEP_BACK * np.ptp(rising)
+    if one_way and np.isfinite(current).all() and len(row_groups(table, pairs)) == 1:
+        count = len(lines) - len(sample) + len(voltage)
+        limits.require_at_most(count, limits.MOST_POINTS, "The curve has {} points")

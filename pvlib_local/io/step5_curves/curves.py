@@ -1,6 +1,5 @@
 """Making curves of a table: its sweeps, in the package's units, with their conditions."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -11,24 +10,20 @@ from ...errors import InputError, Notice
 from .. import limits
 from ..options import ReadOptions
 from ..step2_tables.tables import Table
-from ..step3_sweeps.columns import choose_columns
+from ..step3_sweeps.columns import choose_columns, used_columns
 from ..step3_sweeps.splitting import is_held, is_mixture, restore_sign
-from ..step3_sweeps.sweeps import Sweep, find_sweeps, without_direction
+from ..step3_sweeps.sweeps import RawSweep, find_sweeps, without_direction
 from ..step4_conditions.conditions import Context, bare_temperatures, column_facts
-from ..step4_conditions.keys import condition_named, light_in
-from ..step4_conditions.metadata import Fact, facts_beside
-from ..step4_conditions.names import facts_in_name
-from ..vocabulary.labels import Direction, split_words, stated_direction, stated_light
+from ..step4_conditions.facts import Fact, facts_beside, facts_in_name
+from ..vocabulary import WORDS
+from ..vocabulary.labels import Direction, split_words, stated_direction
 from ..vocabulary.units import plain
-from .illumination import Draft
+from .checks import Draft, Failure, light_by_content, light_by_path
 from .scaling import in_package_units
-
-DARKEST_LIGHT = 5.0  # W/m²; a monitor may read this much in the dark
-_NAME_KEYS = {"file", "filename", "name", "pixel", "sample", "device"}
 
 
 @dataclass(frozen=True)
-class Setting:
+class TableSource:
     """Where a table stands: its file, its title there, and its own and inherited metadata.
 
     `places` and `bare` are as in `Context`, over all the tables of the file.
@@ -42,75 +37,42 @@ class Setting:
     bare: dict[str, tuple[float, float]]
 
 
-@dataclass(frozen=True)
-class Failure:
-    """A sweep that gave no curve."""
-
-    name: str
-    cause: str
-
-
-def read_table(table: Table, setting: Setting, options: ReadOptions) -> list[Draft | Failure]:
+def read_table(table: Table, source: TableSource, options: ReadOptions) -> list[Draft | Failure]:
     """Return the curve of each sweep in a table, or why there is none."""
     pairs = choose_columns(table, options)
-    used = {c for pair in pairs for c in (pair.voltage, pair.current, pair.twin) if c is not None}
-    facts = facts_beside(table, used) + setting.facts
+    facts = facts_beside(table, used_columns(pairs)) + source.facts
     sweeps = find_sweeps(table, pairs)
     _name_from_summary(sweeps, facts)
     devices = {name: place for place, name in enumerate(dict.fromkeys(x.device for x in sweeps))}
     listed = [
         {plain(name): place for place, name in enumerate(fact.values)}
-        for layer in (facts, *setting.inherited)
-        for fact in layer
-        if fact.key.words & _NAME_KEYS and 1 < len(set(fact.values)) == len(fact.values)
+        for fact in filter(_lists_names, chain(facts, *source.inherited))
     ]
     owns = [column_facts(table, x.rows) + facts_in_name(x.name, "the label") for x in sweeps]
-    bare = bare_temperatures(chain(facts, *owns), table.dialect) | setting.bare
-    titled = facts_in_name(setting.title, "the title")
+    bare = bare_temperatures(chain(facts, *owns), table.dialect) | source.bare
+    titled = facts_in_name(source.title, "the title")
     results: list[Draft | Failure] = []
     for place, (sweep, own) in enumerate(zip(sweeps, owns, strict=True)):
-        name = f"{setting.title} {sweep.name}".strip()
-        layers = [own, facts, titled, *setting.inherited]
-        places = setting.places | {len(devices): devices[sweep.device], len(sweeps): place}
-        places |= _rows_named(listed, (setting.path.stem, table.sheet, sweep.device, sweep.name))
-        context = Context(layers, table.dialect, setting.path.stem, places, sweep.notices, bare)
+        name = f"{source.title} {sweep.name}".strip()
+        layers = [own, facts, titled, *source.inherited]
+        places = source.places | {len(devices): devices[sweep.device], len(sweeps): place}
+        places |= _rows_named(listed, (source.path.stem, table.sheet, sweep.device, sweep.name))
+        context = Context(layers, table.dialect, source.path.stem, places, sweep.notices, bare)
         if len(sweeps) == 1:
-            sweep.direction = sweep.direction or _direction_in(facts, setting)
-        device = f"{without_direction(setting.title)} {sweep.device}".strip() or setting.path.stem
-        names = {"source": str(setting.path), "name": name, "device": device}
+            sweep.direction = sweep.direction or _direction_in(facts, source)
+        device = f"{without_direction(source.title)} {sweep.device}".strip() or source.path.stem
+        names = {"source": str(source.path), "name": name, "device": device}
         try:
             make = _maker(table, sweep, context, options, **names)
-            stated = _stated_light(name, own + titled, context)
-            hinted = _hinted_light(setting.path)
+            stated, hinted = light_by_content(name, own + titled, facts), light_by_path(source.path)
             results.append(Draft(make(options.illuminated), make, stated, hinted, facts))
         except InputError as error:
             results.append(Failure(name, str(error)))
     return results
 
 
-def _stated_light(name: str, own: list[Fact], context: Context) -> bool | None:
-    """Ask the curve's label, then an intensity of its own, then the metadata."""
-    if (stated := stated_light(name)) is not None:
-        return stated
-    for fact in own:
-        if condition_named(fact) == "irradiance":
-            value, scale = float(fact.values[0]), fact.unit.scale if fact.unit else math.inf
-            if value <= 0 or value * scale > DARKEST_LIGHT:
-                return value > 0
-    return light_in(context.layers[1])
-
-
-def _hinted_light(path: Path) -> bool | None:
-    """Ask the file's name, then an intensity in it, then its folder's, if that is short."""
-    named = facts_in_name(path.stem, "")
-    lit = [float(fact.values[0]) > 0 for fact in named if fact.key.quantity == "irradiance"]
-    folder = path.absolute().parent.name
-    hints = stated_light(path.name), *lit, stated_light(folder * (len(split_words(folder)) < 4))
-    return next((hint for hint in hints if hint is not None), None)
-
-
 def _maker(
-    table: Table, sweep: Sweep, context: Context, options: ReadOptions, **names: str
+    table: Table, sweep: RawSweep, context: Context, options: ReadOptions, **names: str
 ) -> Callable[[bool | None], Curve]:
     """Return a function that makes a sweep's curve, as light, as dark or as its points show."""
     limits.require_at_most(sweep.rows.size, limits.MOST_POINTS, "The curve has {} points")
@@ -143,10 +105,16 @@ def _maker(
             return curve
         light = replace(context, notices=[])
         found = light.conditions(options, "irradiance")
-        source, warnings = light.sources.get("irradiance", ""), (*curve.warnings, *light.notices)
-        return replace(curve, irradiance_source=source, warnings=warnings, **found)
+        origin, warnings = light.sources.get("irradiance", ""), (*curve.warnings, *light.notices)
+        return replace(curve, irradiance_source=origin, warnings=warnings, **found)
 
     return make
+
+
+def _lists_names(fact: Fact) -> bool:
+    """Tell whether a fact is a summary's column of names, all different."""
+    distinct = 1 < len(set(fact.values)) == len(fact.values)
+    return distinct and bool(fact.key.words & WORDS["name_key"])
 
 
 def _rows_named(listed: list[dict[str, int]], names: tuple[str, ...]) -> dict[int, int]:
@@ -155,22 +123,19 @@ def _rows_named(listed: list[dict[str, int]], names: tuple[str, ...]) -> dict[in
     return {len(rows): rows[name] for rows in listed for name in words if name in rows}
 
 
-def _direction_in(facts: list[Fact], setting: Setting) -> Direction | None:
+def _direction_in(facts: list[Fact], source: TableSource) -> Direction | None:
     stated = [fact.values[0] for fact in facts if "direction" in fact.key.words and fact.values]
-    # In a file's name, "for", "up" and "Rs" are too often something else.
-    words = [
-        x for x in split_words(setting.path.stem) if x not in ("for", "up", "back", "rs", "fs")
-    ]
-    name = "" if setting.title or "bias" in words else " ".join(words)
-    return stated_direction(next(iter(stated), setting.title or name))
+    words = [x for x in split_words(source.path.stem) if x not in WORDS["ambiguous_in_file_name"]]
+    name = "" if source.title or "bias" in words else " ".join(words)
+    return stated_direction(next(iter(stated), source.title or name))
 
 
-def _name_from_summary(sweeps: list[Sweep], facts: list[Fact]) -> None:
+def _name_from_summary(sweeps: list[RawSweep], facts: list[Fact]) -> None:
     """Name nameless columns from a summary that has a row for each of them."""
-    if len(sweeps) < 2 or not all(sweep.name.startswith("curve ") for sweep in sweeps):
+    if not all(sweep.name.startswith("curve ") for sweep in sweeps):
         return
     for fact in facts:
-        if fact.key.words & _NAME_KEYS and len(set(fact.values)) == len(fact.values) == len(sweeps):
+        if _lists_names(fact) and len(fact.values) == len(sweeps):
             for sweep, name in zip(sweeps, fact.values, strict=True):
                 sweep.name, sweep.device = name, without_direction(name)
                 sweep.direction = stated_direction(name)

@@ -1,100 +1,26 @@
 """What the label of a column, or the key of a piece of metadata, says."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
 
-from .units import AMPERE, SUN, VOLT, Unit, parse_unit, plain
+from . import WORDS
+from .units import AMPERE, CURRENTS, ELECTRICAL, SUN, VOLT, Unit, parse_unit, plain
 
 Direction = Literal["forward", "reverse"]
 
 
-def vocabulary(words: str) -> frozenset[str]:
-    """Return the set of some words."""
-    return frozenset(words.split())
+SWITCH = dict.fromkeys(WORDS["on"], True) | dict.fromkeys(WORDS["off"], False)
+# In order of precedence, where a label names several.
+_QUANTITIES = ("voltage", "density", "current", "temperature", "area", "irradiance")
 
-
-FORWARD = vocabulary("forward forwards fwd fw for fs up vorwärts hin")
-REVERSE = vocabulary(
-    "reverse reversed rev rv rs backward backwards bwd bw back down rückwärts rück"
-)
-DARK = vocabulary(
-    "dark drk dunkel obscurité obscurite obscur oscuridad oscuro escuro buio donker 暗 темновая"
-)
-LIGHT = vocabulary(
-    "light lit illuminated illum lgt hell licht beleuchtet lumière éclairé luz iluminado luce "
-    "光照 световая"
-)
-SET = vocabulary(
-    "set setpoint source sourced src applied control programmed target nominal soll force forced"
-)
-RAW = vocabulary("raw flt filtered uncorrected smoothed")
-NOT_THE_CURVE = vocabulary("delta fehler sem theory theoretical photodiode photodetector")
-CORRECTED = vocabulary("cor corr corrected stc")
-MONITOR = vocabulary("monitor mon ref reference referenz photodiode lamp lampen sensor pyranometer")
-MEAN = vocabulary("average averaged avg mean mittelwert")
-TOTAL = vocabulary("tot total terminal ext external net")
-PART = vocabulary(
-    "rec recombination gen generation collected srh auger radiative shunt electron electrons "
-    "hole holes n p displacement drift diffusion"
-)
-ABSOLUTE = vocabulary("abs absolute")
-SWITCH = dict.fromkeys(("1", "on", "true", "yes", "open"), True)
-SWITCH |= dict.fromkeys(("0", "off", "false", "no", "closed"), False)
-GATE = vocabulary("gate vg vgs ug ugs vgate vbg vtg backgate topgate vce uce")
-BESIDE_T = vocabulary("t at measured meas cell sample device dut module mod chuck stage set")
-PROCESSING = vocabulary(
-    "anneal annealed annealing ann bake baked cure cured sinter sintered sintering fired firing "
-    "deposition deposited growth grown hotplate aged ageing aging storage stored rta dew min mins"
-)
-
-NAMES = {
-    "voltage": vocabulary(
-        "voltage voltages volt volts potential bias spannung tension tensión tensione tensão "
-        "voltaje spanning ewe 电压 電圧 電壓 전압 напряжение"
-    ),
-    "density": vocabulary("density currentdensity stromdichte densité densidad 电流密度 電流密度"),
-    "current": vocabulary(
-        "current currents curr photocurrent amps strom stromstärke courant corriente corrente "
-        "stroom 电流 電流 전류 ток"
-    ),
-    "temperature": vocabulary(
-        "temperature temperatures temp temperatur température temperatura temperatuur teplota "
-        "lämpötila sıcaklık suhu температура tcell tmod tsample 温度 溫度 온도"
-    ),
-    "area": vocabulary(
-        "area areas fläche flaeche surface superficie aperture área oppervlakte площадь "
-        "面积 面積 면적"
-    ),
-    "irradiance": vocabulary(
-        "irradiance irr irrad irradiation intensity intensität insolation suns einstrahlung "
-        "bestrahlungsstärke éclairement irradiancia irradiância irraggiamento instraling "
-        "ill poa освещенность 光强 辐照度 照度"
-    ),
-}
 # German and Chinese join these to other words, and so do programmers.
 _STEMS = re.compile(
     "(temperatur(?:es?|a)?(?!n)|(?<=...)temp$|(?<=cell)area|(?<=active)area|(?<!ober)fläche"
     "|intensit(?:ät|y)|[温溫]度|온도|面[积積]|光强|光照|暗|电压|電[圧壓]|[电電]流(?:密度)?)"
 )
 _SYMBOLS = {"v": "voltage", "u": "voltage", "i": "current", "j": "density"}
-_AFFIXES = (
-    FORWARD | REVERSE | DARK | LIGHT | SET | RAW | CORRECTED | ABSOLUTE
-    | vocabulary("meas measured bias cell dut out pv tot total ext sense force d f r l m")
-)  # fmt: skip
-# A label with one of these is not a measured voltage or current, whatever its unit.
-_SETTINGS = vocabulary(
-    "range limit compliance start stop step from to max min maximum minimum mpp mp vmp vmpp ump "
-    "umpp imp impp jmp jmpp pmp pmpp pmax vmax imax jmax error err std stdev sd sigma deviation "
-    "uncertainty fit fitted model simulated residual log ln shifted offset norm normalised "
-    "normalized di dv dj derivative delay rate unit units coefficient coeff"
-)
-_OTHERS = vocabulary(
-    "time timestamp date zeit index nr point points power p leistung resistance conductance "
-    "capacitance wavelength frequency eqe ff fill efficiency eff pce eta status charge humidity"
-)
-_ALSO_NAMES = vocabulary("v a c f k h s suns")  # alone, these are not taken for units
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|\{([^{}]*)\}")
 _UNIT_LIKE = re.compile(r".*/.*|(.*[\W\d])?\w?[av]|a\.?\s?u\.?|arb.*|.*10\s?\^.*|.*\de-?\d.*")
 _UNCERTAINTY = re.compile(r"[Δ∆δσ±]|u\([UVIJ]\)")
@@ -105,7 +31,12 @@ _CONDITION = re.compile(
     r"|\d+(?:[.,]\d+)? ?(?:(?:% ?)?suns?|min|m?W/c?m\^?[2²]))(?![^\W_])",
     re.IGNORECASE,
 )
-LONGEST_LABEL = 200
+# Only this many characters of a label are read, which bounds the time. Judgement.
+_LONGEST_LABEL = 200
+# A text of more words than this is a sentence, not a name. Judgement.
+MOST_WORDS_IN_A_NAME = 3
+# A symbol after a word, as in "revJ", is parted from it if the whole is this long. Judgement.
+_SHORTEST_COMPOUND = 4
 
 
 @dataclass(frozen=True)
@@ -127,57 +58,34 @@ class Label:
     @property
     def is_current(self) -> bool:
         """Whether it names a current or a current density."""
-        return self.quantity in ("current", "density")
+        return self.quantity in CURRENTS
 
 
 @lru_cache(maxsize=4096)
 def parse_label(text: str) -> Label:
     """Take apart a label such as ``J_rev (mA/cm²)``, ``[V]Uraw`` or ``Ewe/V``."""
-    text = text[:LONGEST_LABEL].strip().lstrip("#%!*;/ ").strip("\"' :=")
-    if re.fullmatch(r"\[[^\[\]]+ \([^\[\]]+\)\]", text):
-        text = text[1:-1]
-    stated = _CONDITION.search(text)
-    name, unit, strange = _take_unit(text.replace(stated[0], " ").strip(" _") if stated else text)
+    text = _without_decoration(text)
+    condition = match[0] if (match := _CONDITION.search(text)) else ""
+    name, unit, strange = _take_unit(text.replace(condition, " ").strip(" _") if match else text)
     words = split_words(name)
-    quantity = _named_quantity(words)
-    if name.startswith("T") and not unit and set(words) <= BESIDE_T:
-        quantity = "temperature"  # t is the time
-    if stated and not unit and quantity in ("temperature", "irradiance"):
-        quantity = ""
-    named = bool(quantity)
-    if unit and quantity in ("isc", "jsc"):
-        quantity = {"current": "isc", "density": "jsc"}.get(unit.quantity, "other")
-    elif unit and quantity != "voc" and not (quantity == "other" and _is_excluded(words, unit)):
-        currents = {quantity, unit.quantity} == {"current", "density"}
-        symbol = unit.quantity == "voltage" and re.match(r"e$|[uv]", " ".join(words))
-        named = quantity == unit.quantity or currents or bool(symbol)
-        if quantity == "density" and unit.quantity == "current" and "density" in words:
-            unit, strange = None, text
-        else:
-            quantity = unit.quantity
-    if not unit and quantity == "voltage" and not strange and {"v", "volts"} & set(words):
-        unit = VOLT
-    if not unit and quantity == "current" and not strange and "amps" in words:
-        unit = AMPERE
-    if _FACTOR.search(plain(name)):
-        unit, strange = None, text
-    if re.search(r"\|.+\|", name):
-        words.append("abs")
-    if _UNCERTAINTY.match(name):
-        words.append("delta")
-    tag = f"{_tag(name)} {stated[0] if stated else ''}".replace("= ", "=").strip()
-    return Label(text, quantity, unit, named, frozenset(words), tag, strange)
+    quantity = _named_quantity(words) if unit else _quantity_without_unit(name, words, condition)
+    tag = f"{_tag(name)} {condition}".replace("= ", "=").strip()
+    label = Label(text, quantity, unit, bool(quantity), frozenset(words), tag, strange)
+    label = _settled_by_unit(label, unit, words) if unit else _with_unit_from_words(label)
+    if _FACTOR.search(plain(name)):  # as in "I x 10^3", which may mean a factor or its inverse
+        label = replace(label, unit=None, strange_unit=text)
+    return replace(label, words=label.words | _words_for_signs(name))
 
 
 def split_words(text: str) -> list[str]:
     """Return the words and numbers of a text, with a symbol parted from its subscript."""
-    words = []
+    words, subscripts = [], WORDS["subscript"]
     for word in re.findall(r"[^\W\d_]+|\d+", plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text))):
-        if word in _AFFIXES or word in _SETTINGS:
+        if word in subscripts or word in WORDS["setting_or_result"]:
             words.append(word)
-        elif word[0] in _SYMBOLS and word[1:] in _AFFIXES:
+        elif word[0] in _SYMBOLS and word[1:] in subscripts:
             words += [word[0], word[1:]]
-        elif word[-1] in _SYMBOLS and len(word) > 3 and word[:-1] in _AFFIXES:
+        elif word[-1] in _SYMBOLS and len(word) >= _SHORTEST_COMPOUND and word[:-1] in subscripts:
             words += [word[:-1], word[-1]]
         else:
             words += filter(None, _STEMS.split(word))
@@ -187,24 +95,72 @@ def split_words(text: str) -> list[str]:
 def stated_direction(text: str) -> Direction | None:
     """Return the direction of the sweep, if a text names exactly one."""
     words = split_words(text)
-    if len(words) > 3:  # in a sentence these are ordinary words
-        words = [word for word in words[:-1] if word not in ("for", "up", "back")] + words[-1:]
-    forward, reverse = bool(FORWARD & set(words)), bool(REVERSE & set(words))
+    if len(words) > MOST_WORDS_IN_A_NAME:
+        words = [x for x in words[:-1] if x not in WORDS["ambiguous_in_sentence"]] + words[-1:]
+    forward, reverse = bool(WORDS["forward"] & set(words)), bool(WORDS["reverse"] & set(words))
     return None if forward == reverse else "forward" if forward else "reverse"
 
 
 def stated_light(text: str) -> bool | None:
     """Return whether the cell was lit, if a text names exactly one of light and dark."""
     words = set(split_words(text))
-    light, dark = bool(LIGHT & words), bool(DARK & words)
-    if words & {"emitting", "soak", "soaked", "soaking", "storage", "stored"}:
+    light, dark = bool(WORDS["light"] & words), bool(WORDS["dark"] & words)
+    if words & WORDS["not_the_illumination"]:
         return None
-    if light and words & {"off", "no", "not", "without", "ohne", "sin", "sans"}:
+    if light and words & WORDS["negation"]:
         return False
     return None if light == dark else light
 
 
+def describes_a_sweep(text: str) -> bool:
+    """Tell whether a text states a direction, or light or dark."""
+    return stated_direction(text) is not None or stated_light(text) is not None
+
+
+def _without_decoration(text: str) -> str:
+    """Drop comment marks, quotes, and brackets around the whole of a label."""
+    text = text[:_LONGEST_LABEL].strip().lstrip("#%!*;/ ").strip("\"' :=")
+    return text[1:-1] if re.fullmatch(r"\[[^\[\]]+ \([^\[\]]+\)\]", text) else text
+
+
+def _quantity_without_unit(name: str, words: list[str], condition: str) -> str:
+    """Return what the words alone name. "Temp 25 °C" is the title of a curve, not a quantity."""
+    capital_t = name.startswith("T") and set(words) <= WORDS["beside_t"]  # t is the time
+    quantity = "temperature" if capital_t else _named_quantity(words)
+    return "" if condition and quantity in ("temperature", "irradiance") else quantity
+
+
+def _settled_by_unit(label: Label, unit: Unit, words: list[str]) -> Label:
+    """Let the unit decide the quantity, unless the words mark a result or a setting."""
+    said, measured = label.quantity, unit.quantity
+    if said in ("isc", "jsc"):
+        return replace(label, quantity={"current": "isc", "density": "jsc"}.get(measured, "other"))
+    if said == "voc" or (said == "other" and _is_excluded(words, unit)):
+        return label
+    if said == "density" and measured == "current" and "density" in words:
+        return replace(label, unit=None, strange_unit=label.text)
+    symbol = measured == "voltage" and re.match(r"e$|[uv]", " ".join(words))
+    named = said == measured or {said, measured} == set(CURRENTS) or bool(symbol)
+    return replace(label, quantity=measured, named=named)
+
+
+def _with_unit_from_words(label: Label) -> Label:
+    """Take "V", "volts" and "amps" for the unit as well as the name."""
+    if label.quantity == "voltage" and not label.strange_unit and label.words & {"v", "volts"}:
+        return replace(label, unit=VOLT)
+    if label.quantity == "current" and not label.strange_unit and "amps" in label.words:
+        return replace(label, unit=AMPERE)
+    return label
+
+
+def _words_for_signs(name: str) -> set[str]:
+    """Return "abs" for the bars of "|I|", and "delta" for the mark of an uncertainty."""
+    found = {"abs": re.search(r"\|.+\|", name), "delta": _UNCERTAINTY.match(name)}
+    return {word for word, match in found.items() if match}
+
+
 def _take_unit(text: str) -> tuple[str, Unit | None, str]:
+    """Return the name, its unit, and any text that looks like a unit but is not understood."""
     strange = ""
     brackets = list(_BRACKETS.finditer(text))[::-1]
     # The corner of a matrix names two things, as in "U [V] / time [h]".
@@ -217,7 +173,7 @@ def _take_unit(text: str) -> tuple[str, Unit | None, str]:
             strange = inside
     if strange:
         return text, None, strange
-    if (unit := parse_unit(text)) and text.lower() not in _ALSO_NAMES:
+    if (unit := parse_unit(text)) and text.lower() not in WORDS["symbol_or_unit"]:
         return "", unit, ""
     for gap in re.finditer(r"\s+in\s+|_in_|[\s_/,]+", text):
         name, tail = text[: gap.start()], text[gap.end() :]
@@ -235,9 +191,9 @@ def _take_unit(text: str) -> tuple[str, Unit | None, str]:
 
 
 def _is_excluded(words: list[str], unit: Unit) -> bool:
-    if unit.quantity in ("voltage", "current", "density"):
-        return bool(_SETTINGS & set(words))
-    return unit != SUN and bool(_OTHERS & set(words))
+    if unit.quantity in ELECTRICAL:
+        return bool(WORDS["setting_or_result"] & set(words))
+    return unit != SUN and bool(WORDS["other_quantity"] & set(words))
 
 
 def _named_quantity(words: list[str]) -> str:
@@ -246,22 +202,22 @@ def _named_quantity(words: list[str]) -> str:
         return "voc"
     if re.search(r" [ij] ?sc | short circuit ", joined):
         return "jsc" if re.search(" j ?sc |density", joined) else "isc"
-    said = [quantity for quantity, names in NAMES.items() if names & present]
+    said = [quantity for quantity in _QUANTITIES if WORDS[quantity] & present]
     if said and said[0] in ("temperature", "area", "irradiance"):
         return said[0]
-    if _SETTINGS & present or present & {"power", "efficiency"}:
+    if WORDS["setting_or_result"] & present or present & {"power", "efficiency"}:
         return "other"
     if said:
         return "current" if said[0] == "voltage" and "current" in said else said[0]
-    if (_OTHERS - {"p"}) & present or words in (["p"], ["t"]):
+    if (WORDS["other_quantity"] - {"p"}) & present or words in (["p"], ["t"]):
         return "other"
-    core = [word for word in words if not word.isdigit() and word not in _AFFIXES]
+    core = [word for word in words if not word.isdigit() and word not in WORDS["subscript"]]
     return next((_SYMBOLS[word] for word in core[:1] + core[-1:] if word in _SYMBOLS), "")
 
 
 def _tag(name: str) -> str:
     """Return the label without the words that name its quantity."""
-    names = NAMES["voltage"] | NAMES["current"] | NAMES["density"] | _SYMBOLS.keys()
+    names = WORDS["voltage"] | WORDS["current"] | WORDS["density"] | _SYMBOLS.keys()
 
     def without_name(match: re.Match[str]) -> str:
         words = split_words(match[0])
