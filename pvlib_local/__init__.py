@@ -1,9 +1,8 @@
 """Diode parameters of solar cells from current-voltage curves. Not part of pvlib."""
 
-from importlib import import_module
-from importlib.util import find_spec
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from ._lazy import on_first_use
 from ._version import __version__
 
 if TYPE_CHECKING:
@@ -35,32 +34,17 @@ __all__ = [
     "v_from_i",
 ]
 
-# Imported on first use, so that the command line starts without waiting for SciPy and lmfit.
 _HOMES = {
-    "Cell": "circuit",
-    "Curve": "curve",
-    "InputError": "errors",
-    "analyse_series": "fitting.series",
-    "diagnose": "diagnosis",
-    "fit": "fitting",
-    "fit_curve": "fitting",
-    "fit_curves": "batch",
-    "fit_files": "batch",
-    "fit_jointly": "fitting",
-    "i_from_v": "circuit",
-    "load_results": "batch",
-    "read_curves": "io",
-    "thermal_voltage": "circuit",
-    "v_from_i": "circuit",
+    "batch": ["fit_curves", "fit_files", "load_results"],
+    "circuit": ["Cell", "i_from_v", "thermal_voltage", "v_from_i"],
+    "curve": ["Curve"],
+    "diagnosis": ["diagnose"],
+    "errors": ["InputError"],
+    "fitting": ["fit", "fit_curve", "fit_jointly"],
+    "fitting.series": ["analyse_series"],
+    "io": ["read_curves"],
 }
-
-
-def __getattr__(name: str) -> Any:
-    if name.isidentifier() and not name.startswith("_") and find_spec(f"{__name__}.{name}"):
-        return import_module(f".{name}", __name__)
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+__getattr__ = on_first_use(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

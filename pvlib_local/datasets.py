@@ -1,9 +1,9 @@
 """Curves to practise on: the bundled measurements, and synthetic curves of known cells."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from ._data_folder import DATA_FOLDER
@@ -11,6 +11,9 @@ from .circuit import Cell
 from .curve import Curve
 from .errors import InputError
 from .io import read_curves
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 __all__ = ["empa_curve", "empa_jsc_voc", "empa_series", "measured_path", "synthetic_curve"]
 
@@ -38,12 +41,14 @@ def empa_curve(temperature_kelvin: float = 303, *, illuminated: bool = True) -> 
     raise InputError(f"The Empa cell was measured at {list(files)} K, not {temperature_kelvin} K.")
 
 
-def empa_jsc_voc() -> pd.DataFrame:
+def empa_jsc_voc() -> "pd.DataFrame":
     """Return Empa's measured Jsc and Voc of a second sample, at 11 intensities, 21 temperatures.
 
     The columns are ``temperature_step``, ``intensity_step``, ``temperature_K``, ``voc_V`` and
     ``jsc_mA_cm2``.
     """
+    import pandas as pd
+
     return pd.read_csv(measured_path("empa_jsc_voc.csv"), comment="#")
 
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 import joblib
 import numpy as np
 import pytest
-from dask.distributed import Client
 from joblib.externals.loky import get_reusable_executor
 
 from pvlib_local import InputError, fit_curves, fit_files, read_curves
@@ -33,18 +32,24 @@ def test_two_processes_keep_the_order_and_the_numbers(paths, progress):
 
 @pytest.fixture
 def progress(monkeypatch):
-    """The steps of each progress bar, by its label."""
+    """How many results each progress bar counted, by its label."""
     steps = {}
 
-    class Bar(parallel.tqdm):
-        def update(self, n=1):
-            steps.setdefault(self.desc, []).append(n)
+    def bar(results, label, total, initial, **_):
+        steps.setdefault(label, []).extend([1] * initial)
+        for result in results:
+            steps[label].append(1)
+            yield result
 
-    monkeypatch.setattr(parallel, "tqdm", Bar)
+    monkeypatch.setattr("tqdm.tqdm", bar)
+    monkeypatch.setattr(parallel, "_SECONDS_WITHOUT_BAR", 0)
     return steps
 
 
+@pytest.mark.slow
 def test_the_same_call_runs_on_a_dask_cluster(paths, progress):
+    from dask.distributed import Client
+
     cluster = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1"}
     with Client(dashboard_address=None, **cluster) as client, joblib.parallel_config("dask"):
         fits = fit_files(paths, jobs=-1, model="extended")

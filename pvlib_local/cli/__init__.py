@@ -16,7 +16,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")  # a console may lack ² or a file's name
     given = parse(sys.argv[1:] if arguments is None else arguments)
     try:
-        from . import commands  # imported late, so that --help does not wait for lmfit
+        from . import commands  # imported late, so that --help does not wait for NumPy
 
         status = getattr(commands, given.command)(given)
         sys.stdout.flush()

@@ -13,13 +13,11 @@ from ..batch.devices import regroup
 from ..batch.saved import as_json, load_with_options, results_file
 from ..errors import InputError
 from ..io.options import ReadOptions
-from ..report import series as series_report
 from ..report.fits import saving, text
 from ..report.fits.overview import Overview
 from ..report.output import files
 from ..report.output.terminal import paragraphs
 from ..report.wording import printable
-from ..series_files import analyse_files
 
 _FITTING = ("model", "elements", "intervals", "seed", "loss", "current_noise", "voltage_noise")
 _DIAGNOSE = "To analyse a device's light, dark and Suns-Voc data together: `pvlib-local diagnose`."
@@ -70,6 +68,9 @@ def report(given: Namespace) -> int:
 
 def series(given: Namespace) -> int:
     """Analyse each series."""
+    from ..report.series import describe, write
+    from ..series_files import analyse_files
+
     options = reading_options(given) | fitting_options(given)
     if limits := _range(given.lowest_temperature, given.highest_temperature, "temperature"):
         options["temperature_range"] = limits
@@ -79,10 +80,10 @@ def series(given: Namespace) -> int:
     analyses = analyse_files(paths, jobs=given.jobs, **options)
     records = [analysis.record for analysis in analyses]
     try:
-        show(records if given.json else series_report.describe(analyses))
+        show(records if given.json else describe(analyses))
     finally:
         if given.out:
-            announce(series_report.write(analyses, given.out, options, paths))
+            announce(write(analyses, given.out, options, paths))
     if len(records) > 1 and not any(record["kind"] == "temperature" for record in records):
         print(_DIAGNOSE, file=sys.stderr)
     return status(records)

@@ -1,14 +1,17 @@
 """Every paper's methods, and least squares, side by side on one curve."""
 
 import math
+from collections.abc import Callable
+from dataclasses import dataclass
 from importlib import import_module
-
-import pandas as pd
+from typing import TYPE_CHECKING, Literal
 
 from ..curve import Curve
 from ..errors import InputError
 from ..fitting import fit
-from .estimator import Estimator
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _MODULES = {
     "Mialhe": "mialhe",
@@ -17,6 +20,25 @@ _MODULES = {
     "Jarray": "jarray",
     "El Tayyan": "el_tayyan",
 }
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """A method that finds the ideality factor from one curve, with its default settings.
+
+    Attributes
+    ----------
+    needs : {"light", "dark"}
+        The kind of curve that it takes.
+    explanation : str
+        What it does, in one sentence.
+    ideality_factor : callable
+        Takes a `Curve` and returns n per cell, or raises `InputError` with the reason.
+    """
+
+    needs: Literal["light", "dark"]
+    explanation: str
+    ideality_factor: Callable[[Curve], float]
 
 
 def all_estimators() -> dict[tuple[str, str], Estimator]:
@@ -35,7 +57,7 @@ def all_estimators() -> dict[tuple[str, str], Estimator]:
     return found
 
 
-def compare_methods(curve: Curve) -> pd.DataFrame:
+def compare_methods(curve: Curve) -> "pd.DataFrame":
     """Find the ideality factor of a curve by every method that takes its kind, light or dark.
 
     Returns
@@ -44,6 +66,8 @@ def compare_methods(curve: Curve) -> pd.DataFrame:
         One row for each paper and method, with the columns ``ideality_factor``,
         ``explanation`` and ``refusal``. A method that refuses the curve gives NaN and its reason.
     """
+    import pandas as pd
+
     kind = "light" if curve.illuminated else "dark"
     rows = []
     for (paper, method), estimator in all_estimators().items():

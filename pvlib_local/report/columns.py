@@ -4,13 +4,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-import pandas as pd
-
 from ..batch.devices import peak_power
 from ..fitting.results.estimate import Estimate, scaled
 from ..fitting.results.estimate_record import recorded_estimates
 from ..fitting.results.record import Record
-from ..fitting.results.text import estimate_cells, estimates_table
+from ..fitting.results.text import estimate_cells
+
+Table = list[dict[str, str]]  # rows of text that all have the same headings
 
 # Any other parameter goes by its name.
 _SYMBOLS = {
@@ -110,18 +110,25 @@ def per_area_line(record: Record) -> str:
     return f"Per area: {', '.join(parts)}" if parts else ""
 
 
-def parameter_table(record: Record) -> pd.DataFrame:
+def parameter_table(record: Record) -> Table:
     """Return a fit's parameters as text."""
     return both_intervals(recorded_estimates(record))
 
 
-def both_intervals(estimates: Mapping[str, Estimate]) -> pd.DataFrame:
+def both_intervals(estimates: Mapping[str, Estimate]) -> Table:
     """Return parameters as text, with the interval for noise alone where it differs."""
-    table = estimates_table(estimates).replace({"unit": {"cm2": "cm²"}}, regex=True)
-    noise = [estimate_cells(for_noise(estimate))[1] for estimate in estimates.values()]
-    if noise != table["95 % interval"].tolist():
-        table.insert(2, "for noise alone", noise)
-    return table.reset_index(names="parameter")
+    rows = []
+    for name, estimate in estimates.items():
+        value, interval, unit, determined = estimate_cells(estimate)
+        rows.append(
+            {"parameter": name, "value": value, "95 % interval": interval}
+            | {"for noise alone": estimate_cells(for_noise(estimate))[1]}
+            | {"unit": unit.replace("cm2", "cm²"), "determined": determined}
+        )
+    if all(row["for noise alone"] == row["95 % interval"] for row in rows):
+        for row in rows:
+            del row["for noise alone"]
+    return rows
 
 
 def for_noise(estimate: Estimate) -> Estimate:
@@ -129,7 +136,9 @@ def for_noise(estimate: Estimate) -> Estimate:
     return replace(estimate, interval95=estimate.interval95_noise or estimate.interval95)
 
 
-def text_table(lines: Iterable[dict[str, str]]) -> pd.DataFrame:
+def text_table(lines: Iterable[dict[str, str]]) -> Table:
     """Make a table of text without its empty columns."""
-    table = pd.DataFrame(list(lines)).fillna("")
-    return table.loc[:, (table != "").any()]
+    rows = list(lines)
+    headings = dict.fromkeys(heading for row in rows for heading in row)
+    filled = [heading for heading in headings if any(row.get(heading) for row in rows)]
+    return [{heading: row.get(heading, "") for heading in filled} for row in rows]

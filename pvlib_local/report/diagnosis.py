@@ -1,17 +1,16 @@
 """Diagnoses as text for the terminal, and as the files that ``--out`` writes."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
+from typing import Any, TypeGuard
 
 from ..batch.parallel import parallel_map
 from ..diagnosis import Diagnosis
 from ..diagnosis.measurements import label
 from ..diagnosis.result import LOSSES, ROUTES
 from . import wording
-from .columns import POWERS, Column, measured, parameter_table, per_area_line, text_table
+from .columns import POWERS, Column, Table, measured, parameter_table, per_area_line, text_table
 from .output.files import save, save_numbers
 from .output.tables import table_csv
 from .output.terminal import MOST_IN_FULL, aligned, notes_of, paragraphs
@@ -44,7 +43,7 @@ def write(
 ) -> list[Path]:
     """Save the numbers, and then the page."""
     records = [found.to_dict() for found in diagnoses]
-    table = table_csv(pd.DataFrame(map(_flat, records), dtype=object))
+    table = table_csv([_flat(record) for record in records])
     paths = [Path(source) for found in diagnoses for source in found.sources]
     written = save_numbers(folder, "diagnosis", table, records, options, paths)
     from .output.page import render  # Matplotlib is slow to load
@@ -64,7 +63,7 @@ def write(
     return written + save(folder, {"diagnosis.html": page})
 
 
-def summary(diagnoses: Sequence[Diagnosis]) -> pd.DataFrame:
+def summary(diagnoses: Sequence[Diagnosis]) -> Table:
     """Give each device's power, fill factor and losses, and the series resistance behind them."""
     rows = []
     for number, found in enumerate(diagnoses, start=1):
@@ -76,7 +75,9 @@ def summary(diagnoses: Sequence[Diagnosis]) -> pd.DataFrame:
             values[Column(name.title(), "FF lost", "z.3f")] = loss
         unit = found.resistance_unit.replace("cm2", "cm²")
         values[Column("Rs", unit)] = found.series_resistance.get(route or "fit")
-        cells = {str(column): column.text(x) if pd.notna(x) else "" for column, x in values.items()}
+        cells = {
+            str(column): column.text(x) if _is_known(x) else "" for column, x in values.items()
+        }
         rows.append({"No.": str(number), "Device": found.device} | cells)
     return text_table(rows)
 
@@ -101,7 +102,11 @@ def budget(found: Diagnosis) -> list[tuple[str, float, str]]:
     steps += [(f"Lost to {LOSSES[n]}", x, bases[n]) for n, x in found.fill_factor_losses.items()]
     steps += [("Measured fill factor", light.key_points.fill_factor if light else None, "")]
     steps += [("Pseudo fill factor", found.pseudo_fill_factor, "without series resistance")]
-    return [(name, x, basis) for name, x, basis in steps if x is not None and pd.notna(x)]
+    return [(name, x, basis) for name, x, basis in steps if _is_known(x)]
+
+
+def _is_known(value: float | None) -> TypeGuard[float]:
+    return value is not None and not math.isnan(value)
 
 
 def _in_full(found: Diagnosis) -> str:

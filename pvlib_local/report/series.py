@@ -4,11 +4,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from ..fitting.series import SeriesResult
 from ..series_files import Analysis
-from .columns import both_intervals
+from .columns import Table, both_intervals
 from .output.files import save, save_numbers
 from .output.tables import series_csv
 from .output.terminal import aligned, notes_of, paragraphs
@@ -49,8 +47,9 @@ def write(
     return written + save(folder, {"series.html": page})
 
 
-def _points_table(result: SeriesResult) -> pd.DataFrame:
+def _points_table(result: SeriesResult) -> Table:
     """Return the points of a series, each beside the file that it came from."""
-    table, points = result.points_table(), result.to_dict()["points"]
-    names = short_titles(points)
-    return table.assign(File=names)[["File", *table]] if len(set(names)) > 1 else table
+    rows, names = result.points_table().to_dict("records"), short_titles(result.to_dict()["points"])
+    if len(set(names)) == 1:
+        return rows
+    return [{"File": name} | row for name, row in zip(names, rows, strict=True)]

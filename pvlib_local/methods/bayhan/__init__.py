@@ -5,7 +5,7 @@ through ln i gives n and I0, and the other two methods find the n with which a d
 passes through one point. Resistances are in ohm, or ohm cm² for a curve of current densities.
 """
 
-from ..estimator import Estimator
+from ..comparison import Estimator
 from .equations import Resistances, ideality_from_open_circuit, ideality_from_point
 from .extraction import (
     PointSolution,

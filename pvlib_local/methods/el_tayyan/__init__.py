@@ -1,6 +1,6 @@
 """El Tayyan's method: n, I0, Rs and Rsh from a dark curve, and their laws in temperature."""
 
-from ..estimator import Estimator
+from ..comparison import Estimator
 from .extraction import Extraction, extract, knee_family
 from .knee import EmpiricalModel, Knee, KneeFamily, find_knee, fit_empirical_model
 from .regions import RegionLine, extend_region, find_regions, regress

@@ -1,6 +1,6 @@
 """Hruska's two-step fit of a dark curve: R from a line at low bias, then β1, i1 and r3."""
 
-from ..estimator import Estimator
+from ..comparison import Estimator
 from .equations import DarkCircuit
 from .extraction import Coefficient, DarkFit, fit_conductance, joint_fit, two_step_fit
 from .model import TerminalShuntModel

@@ -1,6 +1,6 @@
 """Five parameters from five features of a light curve, after Jarray and others (2014)."""
 
-from ..estimator import Estimator
+from ..comparison import Estimator
 from .equations import conditions, determinant, fifth_condition_scan, four_condition_cell
 from .extraction import Search, five_conditions, hooke_jeeves, neutral_start, newton
 from .features import Features

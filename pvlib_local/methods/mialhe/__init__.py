@@ -4,8 +4,8 @@ The paper's bias-dependent ideality factor is `pvlib_local.curve.local_ideality`
 """
 
 from ...curve import Curve
+from ..comparison import Estimator
 from ..conditions import require_dark, require_light
-from ..estimator import Estimator
 from .graphical import (
     Line,
     direct_measurement,

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 from scipy.special import stdtrit
 
 from ...batch import BatchFit
@@ -19,6 +18,7 @@ from ..columns import (
     MEASURED,
     POWERS,
     Column,
+    Table,
     fitted,
     for_noise,
     measured,
@@ -85,9 +85,9 @@ class Sample:
         rows = [row for row in self.having(column) if 0 < row.values[column] < math.inf]
         if len(rows) < _FEWEST_FOR_OUTLIERS or column == HYSTERESIS:
             return
-        values = pd.Series([row.values[column] for row in rows])
+        values = np.array([row.values[column] for row in rows])
         scores = robust_scores(np.log(values), least_scale=_LEAST_DEVIATION)
-        median = values.median()
+        median = float(np.median(values))
         # A few devices give an unsure scale, and many give many chances of a stray value.
         limit = -stdtrit(1 + _MEDIAN_EFFICIENCY * len(rows), _FALSE_ALARMS / 2 / len(rows))
         for row, score in zip(rows, scores, strict=True):
@@ -185,7 +185,7 @@ class Overview:
             lines.append(f"Set aside ({cause}): {devices}.")
         return lines
 
-    def curves_tables(self, columns: Sequence[Column]) -> list[pd.DataFrame]:
+    def curves_tables(self, columns: Sequence[Column]) -> list[Table]:
         """Return a line for each working curve. Those with no area get a table apart."""
         lines: tuple[list[dict[str, str]], ...] = [], []
         scans = Counter((row.device, row.scan) for row in self.rows)
@@ -197,7 +197,7 @@ class Overview:
                 lines[not per_area].append(names | _cells(row, columns))
         return [text_table(each) for each in lines if each]
 
-    def groups_table(self, columns: Sequence[Column]) -> pd.DataFrame:
+    def groups_table(self, columns: Sequence[Column]) -> Table:
         """Return each group's medians."""
         return text_table(
             {"Group": sample.name, "Devices": str(len(sample.rows))}
@@ -215,7 +215,7 @@ class Overview:
                 pair = [r for r in self.devices[best.device] if r.measured.get(HYSTERESIS) == index]
                 yield sample, pair if index is not None else [best]
 
-    def paper_table(self) -> pd.DataFrame:
+    def paper_table(self) -> Table:
         """Return each group's best device and its medians."""
         columns = [c for c in self.columns if c in MEASURED or c.name == _IDEALITY or not self.best]
         lines = []

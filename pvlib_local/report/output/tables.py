@@ -6,8 +6,6 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-import pandas as pd
-
 from ...fitting.results.record import Record, finite
 from ..columns import per_area
 from ..wording import warning_codes
@@ -33,9 +31,9 @@ def fits_csv(records: Sequence[Record]) -> str:
     return _csv([_fit_row(record) for record in records])
 
 
-def table_csv(table: pd.DataFrame) -> str:
+def table_csv(table: Sequence[dict[str, Any]]) -> str:
     """Give a table of text, with the mark that tells a spreadsheet its encoding."""
-    return "\ufeff" + _csv(table.to_dict("records"))
+    return "\ufeff" + _csv(table)
 
 
 def series_csv(records: Sequence[Record]) -> str:

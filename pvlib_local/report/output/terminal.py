@@ -4,14 +4,14 @@ import re
 import textwrap
 from itertools import accumulate, zip_longest
 
-import pandas as pd
-
 from ...fitting.results.record import Record
+from ..columns import Table
 from ..wording import printable
 
-MOST_IN_FULL = 3
-_WIDTH = 100
-_NARROWEST_WRAP = 20
+# Choices of layout.
+MOST_IN_FULL = 3  # curves or devices; more are shown as a table
+_WIDTH = 100  # characters
+_NARROWEST_WRAP = 20  # characters; a table that needs narrower columns is split
 
 
 def notes_of(record: Record) -> str:
@@ -29,22 +29,27 @@ def paragraphs(*texts: str) -> str:
     return "\n".join(wrapper.fill(printable(text)) for text in texts if text)
 
 
-def aligned(table: pd.DataFrame, names: int = 1) -> str:
+def aligned(table: Table, names: int = 1) -> str:
     """Fit a table of text to the terminal: wrap long cells, and then part the columns in two.
 
     A heading's unit goes under it. Both parts begin with the first `names` columns.
     """
-    symbols, units = zip(*(str(name).partition(" [")[::2] for name in table.columns), strict=True)
-    heading = [symbols, [unit.removesuffix("]") for unit in units]]
-    rows = [[printable(str(cell)) for cell in row] for row in (*heading, *table.to_numpy())]
+    symbols, units = zip(
+        *(name.removesuffix("]").partition(" [")[::2] for name in table[0]), strict=True
+    )
+    body = ([printable(str(cell)) for cell in row.values()] for row in table)
+    return _laid_out([list(map(printable, symbols)), list(map(printable, units)), *body], names)
+
+
+def _laid_out(rows: list[list[str]], names: int) -> str:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     natural = widths.copy()
     while sum(widths) + 2 * (len(widths) - 1) > _WIDTH:
         if max(widths) <= _NARROWEST_WRAP:
             fitting = sum(end - 2 <= _WIDTH for end in accumulate(w + 2 for w in natural))
             middle = max(fitting, (len(widths) + names) // 2)
-            halves = table.iloc[:, :middle], table.drop(columns=table.columns[names:middle])
-            return "\n\n".join(aligned(half, names) for half in halves)
+            halves = [row[:middle] for row in rows], [row[:names] + row[middle:] for row in rows]
+            return "\n\n".join(_laid_out(half, names) for half in halves)
         widths[widths.index(max(widths))] -= 1
     lines = []
     for row in rows:
