@@ -141,6 +141,7 @@ def test_a_temperature_series_is_not_passed_off_as_a_batch(run, write_cell, tmp_
     assert "range from 240 to 330 K" in run("fit", tmp_path).out
 
 
+@pytest.mark.slow
 def test_like_devices_seldom_have_an_outlier():
     random, alarms = np.random.default_rng(0), []
     for size in [5, 8, 20] * 100:

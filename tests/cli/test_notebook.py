@@ -1,9 +1,11 @@
 import re
 
 import nbformat
+import pytest
 from nbclient import NotebookClient
 
 
+@pytest.mark.slow
 def test_the_notebook_runs_every_paper_after_its_folder_has_moved(run, write_cell, tmp_path):
     write_cell("lab/it's light.csv", stated=False)
     for name, suns in (("dim", 0.1), ("half", 0.5)):  # the dimmest, though first, is not followed

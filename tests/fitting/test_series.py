@@ -21,6 +21,7 @@ def table(kelvin, ideality, noise=0.0, seed=0):
     return JscVocTable(voc.ravel(), jsc.ravel(), np.tile(kelvin, 6), "A/cm2")
 
 
+@pytest.mark.slow
 def test_the_intervals_of_ea_hold():
     kelvin = np.linspace(220, 330, 7)
     results = [analyse_series(table(kelvin, 1.5, 5e-4, seed)) for seed in range(200)]
