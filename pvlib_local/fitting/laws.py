@@ -1,9 +1,10 @@
-"""The two small fits that series and the papers' methods share: a line, and E00 from n(T)."""
+"""The small fits that series and the papers' methods share: a line, and laws of n(T)."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
-import lmfit
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
@@ -29,40 +30,82 @@ class Regression:
 def straight_line(
     abscissa: ArrayLike, ordinate: ArrayLike, used: ArrayLike | None = None
 ) -> Regression:
-    """Regress by ordinary least squares. The scatter about the line sets the intervals."""
+    """Fit ``y = a + b x`` by ordinary least squares, to all the points or to those `used`.
+
+    With N points and ``Sxx = sum((x - mean x)²)``:
+
+    1. ``b = sum((x - mean x) (y - mean y)) / Sxx`` and ``a = mean y - b mean x``.
+    2. The residuals give the variance ``s² = RSS / (N - 2)``.
+    3. The standard errors are ``s / sqrt(Sxx)`` for b, and that times ``sqrt(mean(x²))`` for a.
+    4. Each interval is Student's, with N - 2 degrees of freedom.
+
+    References
+    ----------
+    D. M. Bates and D. G. Watts, *Nonlinear Regression Analysis and Its Applications*, Wiley (1988).
+    """
     every_x, every_y = np.asarray(abscissa, dtype=float), np.asarray(ordinate, dtype=float)
     chosen = np.ones(every_x.size, dtype=bool) if used is None else np.asarray(used)
     x, y = every_x[chosen], every_y[chosen]
     spread, freedom = np.sum((x - x.mean()) ** 2), x.size - 2
     slope = (x - x.mean()) @ (y - y.mean()) / spread
     intercept = y.mean() - slope * x.mean()
-    unexplained = np.sum((y - intercept - slope * x) ** 2)
-    slope_error = math.sqrt(unexplained / freedom / spread) if freedom else math.inf
+    rss = np.sum((y - intercept - slope * x) ** 2)
+    slope_error = math.sqrt(rss / freedom / spread) if freedom else math.inf
     return Regression(
         every_x.tolist(),
         every_y.tolist(),
         chosen.tolist(),
         _with_interval(slope, slope_error, freedom),
         _with_interval(intercept, slope_error * math.sqrt(np.mean(x**2)), freedom),
-        float(1 - unexplained / (y.size * y.var())) if y.var() else 0.0,
+        float(1 - rss / (y.size * y.var())) if y.var() else 0.0,
     )
 
 
 def fit_tunnelling_energy(temperature_kelvin: FloatArray, ideality: FloatArray) -> Estimate:
-    """Fit E00 [eV] of n = (E00/kT) coth(E00/kT) by least squares in n, keeping it above zero."""
-    start = BOLTZMANN_V_PER_K * np.mean(ideality * temperature_kelvin)
-    energy = lmfit.minimize(
-        lambda values: tunnelling_ideality(temperature_kelvin, values["e00"].value) - ideality,
-        lmfit.create_params(e00={"value": start, "min": 0}),
-        method="least_squares",
-        xtol=1e-12,
-        ftol=1e-12,
-    ).params["e00"]
+    """Fit the tunnelling energy E00 [eV] of ``n = (E00/kT) coth(E00/kT)``.
+
+    1. Start from the mean of n kT, which equals E00 under strong tunnelling.
+    2. Minimise the squared residuals in n, keeping E00 above zero.
+    3. Give Student's interval from the linear standard error, with N - 1 degrees of freedom.
+
+    References
+    ----------
+    F. A. Padovani and R. Stratton, Solid-State Electronics 9, 695 (1966).
+
+    U. Rau and others, Thin Solid Films 361-362, 298 (2000).
+    """
+    energy = fit_law(
+        lambda e00: tunnelling_ideality(temperature_kelvin, e00) - ideality,
+        e00={"value": BOLTZMANN_V_PER_K * np.mean(ideality * temperature_kelvin), "min": 0},
+    )["e00"]
     stderr = math.inf if energy.stderr is None else energy.stderr
     return _with_interval(energy.value, stderr, ideality.size - 1, "eV")
 
 
+def fit_law(residuals: Callable[..., FloatArray], **parameters: dict[str, Any]) -> Any:
+    """Minimise ``residuals(**values)`` by bounded least squares, and return lmfit's Parameters."""
+    import lmfit
+
+    return lmfit.minimize(
+        lambda values: residuals(**values.valuesdict()),
+        lmfit.create_params(**parameters),
+        method="least_squares",
+        xtol=1e-12,
+        ftol=1e-12,
+    ).params
+
+
+def half_width(estimate: Estimate) -> float:
+    """Return half the width of an estimate's 95 % interval."""
+    low, high = estimate.interval95
+    return math.inf if low is None or high is None else (high - low) / 2
+
+
+def student_half_width(stderr: float, freedom: int) -> float:
+    """Return half the width of Student's two-sided 95 % interval."""
+    return float(stdtrit(freedom, 0.975) * stderr)
+
+
 def _with_interval(value: float, stderr: float, freedom: int, unit: str = "") -> Estimate:
-    """Return an estimate with Student's 95 % interval."""
-    value, half = float(value), float(stdtrit(freedom, 0.975) * stderr)
+    value, half = float(value), student_half_width(stderr, freedom)
     return Estimate(value, unit, float(stderr), (value - half, value + half), determined=True)

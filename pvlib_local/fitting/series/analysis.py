@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -15,18 +15,18 @@ from ..options import FitOptions
 from ..procedure import HIGHEST_VOC_OF_ONE_CELL, ROOM_TEMPERATURE
 from ..results.estimate import scaled
 from ..results.record import finite
-from .energies import Findings, find_energies
-from .lines import FEWEST_POINTS, SMALLEST_INTENSITY_RATIO
-from .result import SeriesPoint, SeriesResult
-from .table import (
-    intensity_findings,
-    points_by_intensity,
-    points_by_temperature,
-    temperature_steps,
-)
+from .energies import find_energies
+from .jsc_voc import Pairs, Unit, intensity_findings, points_by_intensity, points_by_temperature
+from .result import FEWEST_POINTS, Basis, Findings, Kind, SeriesPoint, SeriesResult
 
 Range = tuple[float, float]
-Unit = Literal["A", "A/cm2", "suns"]
+
+# These limits are judgements, which no source or trial has set.
+_SMALLEST_INTENSITY_RATIO = 1.5  # between the brightest and the dimmest of an intensity series
+_LAMP_WARMING = 3 * ONE_TEMPERATURE  # K; a drift within this leaves it an intensity series
+_HARMLESS_DRIFT = 1.0  # K; more draws a warning
+_LARGEST_AREA_RATIO = 1.01  # among the curves of one device
+
 _GIVE_TEMPERATURES = (
     "Give one for each file with --temperatures (in Python, set each curve's temperature_kelvin)."
 )
@@ -101,6 +101,40 @@ def split_series(measurements: Iterable[Curve | JscVocTable]) -> list[list[Curve
 def _analyse_curves(
     curves: list[Curve], temperatures: Range | None, voltages: Range | None, options: dict[str, Any]
 ) -> SeriesResult:
+    curves = _curves_in_range(curves, temperatures)
+    notices, pairs = _check_one_device(curves), _pairs_of_curves(curves)
+    _require_possible_voc(pairs.lit())
+    if _varies_in_both(pairs):
+        voc, isc, kelvin, cells, unit, sources = pairs
+        carried = dict.fromkeys(notices + [notice for curve in curves for notice in curve.warnings])
+        table = JscVocTable(voc, isc, kelvin, unit, cells_in_series=cells, warnings=tuple(carried))
+        return replace(_analyse_table(table, temperatures), sources=sources)
+    basis: Basis = "light" if curves[0].illuminated else "dark"
+    kind = _what_varies(pairs, stated=curves[0].temperature_kelvin is not None)
+    order = np.argsort(pairs.isc if kind == "intensity" else pairs.kelvin, kind="stable")
+    points = [_fitted_point(curves[index], pairs.unit, voltages, options) for index in order]
+    if kind == "temperature":
+        found = find_energies(points, pairs.cells, keep_cold=temperatures is not None)
+        return _result(kind, basis, pairs, points, found, notices)
+    found = intensity_findings(pairs.lit())
+    result = _result(kind, basis, pairs, points, found, notices + _drift(pairs))
+    return _at_one_sun(result, pairs.lit(), _isc_at_one_sun(curves, pairs))
+
+
+def _analyse_table(table: JscVocTable, temperatures: Range | None) -> SeriesResult:
+    pairs, notices = _pairs_of_table(table, temperatures)
+    _require_possible_voc(pairs)
+    if len(pairs.temperature_steps()) > 1:
+        points = [replace(point, source=table.source) for point in points_by_temperature(pairs)]
+        found = find_energies(points, pairs.cells, keep_cold=temperatures is not None)
+        return _result("temperature", "jsc-voc", pairs, points, found, notices)
+    found = intensity_findings(pairs)
+    points = [replace(point, source=table.source) for point in points_by_intensity(pairs)]
+    result = _result("intensity", "jsc-voc", pairs, points, found, notices)
+    return _at_one_sun(result, pairs, table.isc_one_sun and table.isc_one_sun * _to_density(table))
+
+
+def _curves_in_range(curves: list[Curve], temperatures: Range | None) -> list[Curve]:
     unknown = [curve for curve in curves if curve.temperature_kelvin is None]
     if unknown and len(unknown) < len(curves):
         names = ", ".join(curve.source or curve.name for curve in unknown[:3])
@@ -113,53 +147,20 @@ def _analyse_curves(
             f"A series needs {FEWEST_POINTS} or more curves of one kind, light or dark, and this "
             f"has {len(curves)}{where}. For single curves, use `pvlib-local fit`."
         )
-    unit, notices = _common_unit(curves)
-    cells, sources = curves[0].cells_in_series or 1, tuple(dict.fromkeys(c.source for c in curves))
-    kelvin = np.array([curve.temperature_kelvin or ROOM_TEMPERATURE for curve in curves])
+    return curves
+
+
+def _pairs_of_curves(curves: list[Curve]) -> Pairs:
     voc = np.array([curve.key_points.voc for curve in curves])
     isc = np.array([curve.key_points.isc * _to_density(curve) for curve in curves])
-    lit = (voc > 0) & (isc > 0)
-    _require_possible_voc(voc[lit], cells)
-    steps = temperature_steps(kelvin)
-    stepped = [step for step in steps if _intensity_varies(isc[step][lit[step]])]
-    if len(stepped) >= FEWEST_POINTS:
-        carried = tuple(notices + [notice for curve in curves for notice in curve.warnings])
-        table = JscVocTable(voc, isc, kelvin, unit, None, cells, "", tuple(dict.fromkeys(carried)))
-        return replace(_analyse_table(table, temperatures), sources=sources)
-
-    # A lamp warms the cell, so a small drift does not turn an intensity series into the other kind.
-    by_intensity = _intensity_varies(isc[lit]) and np.ptp(kelvin) <= 3 * ONE_TEMPERATURE
-    if not by_intensity and len(steps) < FEWEST_POINTS:
-        raise InputError(
-            f"These curves are not a series: that takes {FEWEST_POINTS} temperatures, or "
-            f"{FEWEST_POINTS} intensities at one temperature. "
-            + (f"They state no temperature. {_GIVE_TEMPERATURES}" if unknown else "")
-            + ("" if unknown else "To fit each of them, use `pvlib-local fit`.")
-        )
-    order = np.argsort(isc if by_intensity else kelvin, kind="stable")
-    points = [_fitted_point(curves[index], unit, voltages, options) for index in order]
-    if by_intensity:
-        found = intensity_findings(voc[lit], isc[lit], float(kelvin[lit].mean()), cells, unit)
-        if np.ptp(kelvin) > 1:
-            message = (
-                f"The temperature varies by {np.ptp(kelvin):.1f} K between the curves. That moves "
-                "Voc, and so biases the n and J0 of the line through ln Jsc against Voc."
-            )
-            notices.append(Notice("temperature-drifts", message))
-    else:
-        found = find_energies(points, cells, keep_cold=temperatures is not None)
-    kind: Literal["intensity", "temperature"] = "intensity" if by_intensity else "temperature"
-    basis: Literal["light", "dark"] = "light" if curves[0].illuminated else "dark"
-    result = _result(kind, basis, unit, points, found, notices, sources)
-    suns = np.array([(curve.irradiance_w_m2 or math.nan) / 1000 for curve in curves])
-    if by_intensity and np.isfinite(suns[lit]).all() and _intensity_varies(suns[lit]):
-        one_sun = float((isc / suns)[lit][np.abs(np.log(suns[lit])).argmin()])
-        return _at_one_sun(result, JscVocTable(voc[lit], isc[lit], isc_one_sun=one_sun))
-    return result
+    kelvin = np.array([curve.temperature_kelvin or ROOM_TEMPERATURE for curve in curves])
+    sources = tuple(dict.fromkeys(curve.source for curve in curves))
+    return Pairs(voc, isc, kelvin, curves[0].cells_in_series or 1, _unit_of(curves[0]), sources)
 
 
-def _analyse_table(table: JscVocTable, temperatures: Range | None) -> SeriesResult:
-    notices, cells = list(table.warnings), table.cells_in_series or 1
+def _pairs_of_table(table: JscVocTable, temperatures: Range | None) -> tuple[Pairs, list[Notice]]:
+    """Return the usable pairs in the range, and the warnings about the table."""
+    notices = list(table.warnings)
     voc, isc = np.asarray(table.voc, float), np.asarray(table.isc, float) * _to_density(table)
     if table.temperature_kelvin is None:
         message = "The temperature is not known, so 25 °C is assumed. Give it with --temperature."
@@ -174,49 +175,70 @@ def _analyse_table(table: JscVocTable, temperatures: Range | None) -> SeriesResu
     kept = valid & (kelvin >= low) & (kelvin <= high)
     if kept.sum() < FEWEST_POINTS:
         raise InputError(f"A series needs {FEWEST_POINTS} usable Jsc-Voc pairs, not {kept.sum()}.")
-    voc, isc, kelvin = voc[kept], isc[kept], kelvin[kept]
-    _require_possible_voc(voc, cells)
-    unit, sources = _unit_of(table), (table.source,)
-    steps = temperature_steps(kelvin)
-    if len(steps) > 1:
-        points = points_by_temperature(voc, isc, kelvin, cells, unit)
-        if not any(point.ideality_factor for point in points):
-            # One intensity at each temperature still gives Voc(T).
-            rows = sorted(zip(kelvin.tolist(), voc.tolist(), isc.tolist(), strict=True))
-            points = [SeriesPoint(row[0], None, None, row[1], row[2]) for row in rows]
-        points = [replace(point, source=table.source) for point in points]
-        found = find_energies(points, cells, keep_cold=temperatures is not None)
-        return _result("temperature", "jsc-voc", unit, points, found, notices, sources)
-    pairs = voc, isc, float(kelvin.mean()), cells, unit
-    found = intensity_findings(*pairs)
-    points = [replace(point, source=table.source) for point in points_by_intensity(*pairs)]
-    result = _result("intensity", "jsc-voc", unit, points, found, notices, sources)
-    one_sun = table.isc_one_sun and table.isc_one_sun * _to_density(table)
-    return _at_one_sun(result, JscVocTable(voc, isc, isc_one_sun=one_sun))
+    pairs = Pairs(voc, isc, kelvin, table.cells_in_series or 1, _unit_of(table), (table.source,))
+    return pairs.at(kept), notices
 
 
-def _at_one_sun(result: SeriesResult, pairs: JscVocTable) -> SeriesResult:
-    voc, fill_factor = finite(pairs.voc_one_sun), finite(pairs.pseudo_fill_factor)
+def _varies_in_both(pairs: Pairs) -> bool:
+    steps = pairs.temperature_steps()
+    return sum(_intensity_varies(step.lit().isc) for step in steps) >= FEWEST_POINTS
+
+
+def _what_varies(pairs: Pairs, stated: bool) -> Kind:
+    """Name the kind of series, or refuse curves that are none. `stated` is of the temperature."""
+    if _intensity_varies(pairs.lit().isc) and np.ptp(pairs.kelvin) <= _LAMP_WARMING:
+        return "intensity"
+    if len(pairs.temperature_steps()) >= FEWEST_POINTS:
+        return "temperature"
+    advice = "To fit each of them, use `pvlib-local fit`."
+    raise InputError(
+        f"These curves are not a series: that takes {FEWEST_POINTS} temperatures, or "
+        f"{FEWEST_POINTS} intensities at one temperature. "
+        + (advice if stated else f"They state no temperature. {_GIVE_TEMPERATURES}")
+    )
+
+
+def _drift(pairs: Pairs) -> list[Notice]:
+    message = (
+        f"The temperature varies by {np.ptp(pairs.kelvin):.1f} K between the curves. That moves "
+        "Voc, and so biases the n and J0 of the line through ln Jsc against Voc."
+    )
+    return [Notice("temperature-drifts", message)] if np.ptp(pairs.kelvin) > _HARMLESS_DRIFT else []
+
+
+def _isc_at_one_sun(curves: list[Curve], pairs: Pairs) -> float | None:
+    """Scale the current of the curve nearest to one sun, if each states its own irradiance."""
+    lit = (pairs.voc > 0) & (pairs.isc > 0)
+    suns = np.array([(curve.irradiance_w_m2 or math.nan) / 1000 for curve in curves])[lit]
+    if not (np.isfinite(suns).all() and _intensity_varies(suns)):
+        return None
+    return float((pairs.isc[lit] / suns)[np.abs(np.log(suns)).argmin()])
+
+
+def _at_one_sun(result: SeriesResult, pairs: Pairs, isc_one_sun: float | None) -> SeriesResult:
+    table = JscVocTable(pairs.voc, pairs.isc, isc_one_sun=isc_one_sun)
+    voc, fill_factor = finite(table.voc_one_sun), finite(table.pseudo_fill_factor)
     return replace(result, voc_one_sun=voc, pseudo_fill_factor=fill_factor)
 
 
 def _result(
-    kind: Literal["temperature", "intensity"],
-    basis: Literal["dark", "light", "jsc-voc"],
-    unit: str,
+    kind: Kind,
+    basis: Basis,
+    pairs: Pairs,
     points: list[SeriesPoint],
     found: Findings,
     notices: list[Notice],
-    sources: tuple[str, ...],
 ) -> SeriesResult:
-    if unit == "A":
+    if pairs.unit == "A":
         message = (
             "The area is unknown, so currents are in A and not A/cm². If n varies, that also "
             "moves the Arrhenius plot's Ea. Give it with --area (in Python, area_cm2)."
         )
         notices = [*notices, Notice("area-unknown", message)]
     warnings = (*found.warnings, *notices, *_carried_over(points, kind))
-    return SeriesResult(kind, basis, unit, points, found.parameters, warnings, sources, found.lines)
+    return SeriesResult(
+        kind, basis, pairs.unit, points, found.parameters, warnings, pairs.sources, found.lines
+    )
 
 
 def _fitted_point(
@@ -260,7 +282,7 @@ def _carried_over(points: Sequence[SeriesPoint], kind: str) -> list[Notice]:
 
 
 def _intensity_varies(isc: np.ndarray) -> bool:
-    return isc.size >= FEWEST_POINTS and isc.max() >= SMALLEST_INTENSITY_RATIO * isc.min()
+    return isc.size >= FEWEST_POINTS and isc.max() >= _SMALLEST_INTENSITY_RATIO * isc.min()
 
 
 def _to_density(item: Curve | JscVocTable) -> float:
@@ -271,22 +293,21 @@ def _unit_of(item: Curve | JscVocTable) -> Unit:
     return "A/cm2" if item.area_cm2 and item.current_unit == "A" else item.current_unit
 
 
-def _common_unit(curves: Sequence[Curve]) -> tuple[Unit, list[Notice]]:
+def _check_one_device(curves: Sequence[Curve]) -> list[Notice]:
     if len({_unit_of(curve) for curve in curves}) > 1:
         raise InputError("Only some curves state an area. Give it with --area (area_cm2).")
     if len({curve.cells_in_series or 1 for curve in curves}) > 1:
         raise InputError("The curves differ in their cell count, so they are not one device's.")
     areas = [curve.area_cm2 for curve in curves if curve.area_cm2]
-    notices = []
-    if areas and max(areas) > 1.01 * min(areas):
+    if areas and max(areas) > _LARGEST_AREA_RATIO * min(areas):
         message = "The curves differ in area. Check that they all come from one device."
-        notices.append(Notice("devices-differ", message))
-    return _unit_of(curves[0]), notices
+        return [Notice("devices-differ", message)]
+    return []
 
 
-def _require_possible_voc(voc: np.ndarray, cells: int) -> None:
-    if voc.max(initial=0) > HIGHEST_VOC_OF_ONE_CELL * cells:
+def _require_possible_voc(pairs: Pairs) -> None:
+    if (voc := pairs.voc.max(initial=0)) > HIGHEST_VOC_OF_ONE_CELL * pairs.cells:
         raise InputError(
-            f"A Voc of {voc.max():.4g} V is too high for {cells} cell(s). Give the cell count "
+            f"A Voc of {voc:.4g} V is too high for {pairs.cells} cell(s). Give the cell count "
             "(--cells-in-series) or the voltage's unit (--voltage-unit mV)."
         )

@@ -1,40 +1,35 @@
 """The tunnelling energy, activation energy and barrier height of a temperature series."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import fdtri
 
 from ..._arrays import FloatArray
 from ...circuit.temperature_laws import tunnelling_ideality
 from ...circuit.thermal import BOLTZMANN_V_PER_K
 from ...errors import Notice
-from ..laws import Regression, fit_tunnelling_energy, straight_line
+from ..laws import Regression, fit_tunnelling_energy, half_width, straight_line
 from ..results.estimate import Estimate, scaled
-from .lines import FEWEST_POINTS, half_width
-from .misfit import allowing_for, possible_bias, slope_weights
-from .result import SeriesPoint
+from .result import FEWEST_POINTS, Findings, SeriesPoint
 
-# Below this, contact barriers and saturating Voc commonly bend both plots of thin-film cells.
-USUAL_LOWEST_TEMPERATURE = 200.0  # K
+_TEST_LEVEL = 0.95  # of the F test, by convention
+_STEP = 1e-6  # eV, for the derivative of n by E00
+
+# These limits are judgements, which no source or trial has set.
+USUAL_LOWEST_TEMPERATURE = 200.0  # K; below it, contact barriers often bend a thin film's plots
 _WIDEST_INTERVAL = 0.2  # half the interval, as a fraction of the energy
 _LARGEST_UNIT_SHIFT = 0.1  # of Ea, between J0 in A/cm² and in mA/cm²
-_LARGEST_LAW_MISFIT = 0.05  # of n
+_LARGEST_LAW_RESIDUAL = 0.05  # root mean square, as a fraction of n
+_SMALLEST_IDEALITY_CHANGE = 0.01  # a law that changes n by less is a constant
 _STEEPEST_IDEALITY = -0.7  # d ln n / d ln T, which is -1 under pure tunnelling
-_LARGEST_DISAGREEMENT = 0.1
-_USUAL_CURRENT = 0.01  # A/cm², or A
+_LARGEST_DISAGREEMENT = 0.1  # between the two values of Ea, as a fraction
+_LARGEST_JSC_RATIO = 1.25  # among curves that count as one intensity
+_USUAL_CURRENT = 0.01  # A/cm², or A; the order of a dark sweep's forward currents
 _WIDEST_BARRIER_RATIO = 3.0  # between the ends of the interval of Jb
-
-
-@dataclass
-class Findings:
-    """Parameters, with the lines behind them and the warnings about them."""
-
-    parameters: dict[str, Estimate] = field(default_factory=dict)
-    lines: dict[str, Regression] = field(default_factory=dict)
-    warnings: list[Notice] = field(default_factory=list)
 
 
 def find_energies(points: Sequence[SeriesPoint], cells: int, keep_cold: bool) -> Findings:
@@ -54,7 +49,7 @@ def find_energies(points: Sequence[SeriesPoint], cells: int, keep_cold: bool) ->
     _arrhenius_energy(points, lowest, found)
     if any(point.voc for point in points):
         _voc_energy(points, lowest, cells, found)
-    _compare_routes(found)
+    _compare_activation_energies(found)
     if any(point.barrier_current for point in points):
         _barrier_height(points, found)
     return found
@@ -70,16 +65,30 @@ def _diodes(points: Sequence[SeriesPoint]) -> np.ndarray:
 
 
 def _ideality_biases(points: Sequence[SeriesPoint]) -> FloatArray:
-    return np.array([possible_bias(n) for p in points if p.diode and (n := p.ideality_factor)])
+    return np.array([_possible_bias(n) for p in points if p.diode and (n := p.ideality_factor)])
 
 
-def _beats(residuals: FloatArray, simpler: FloatArray) -> bool:
-    """Tell whether a law leaves clearly less scatter than a simpler one, by Fisher's ratio."""
-    freedom = residuals.size - 1
-    return bool(simpler @ simpler > fdtri(freedom, freedom, 0.95) * (residuals @ residuals))
+def _beats_a_constant(law: FloatArray, ideality: FloatArray) -> bool:
+    """Whether a law leaves clearly smaller residuals than the mean does, by their ratio F."""
+    residuals, simpler, freedom = law - ideality, ideality - ideality.mean(), ideality.size - 1
+    return bool(simpler @ simpler > fdtri(freedom, freedom, _TEST_LEVEL) * (residuals @ residuals))
 
 
 def _tunnelling_energy(points: Sequence[SeriesPoint], found: Findings) -> None:
+    """Find E00 from ``n = (E00/kT) coth(E00/kT)``.
+
+    1. Fit the law to the usable n(T), with `fit_tunnelling_energy`.
+    2. Widen the interval for the points' possible biases, with the weights ``g / sum(g²)``, where
+       g is dn/dE00 at each temperature.
+    3. Call E00 determined only if the law follows n(T), beats a constant n, could not be a
+       constant n within the biases, and has a narrow interval.
+
+    References
+    ----------
+    F. A. Padovani and R. Stratton, Solid-State Electronics 9, 695 (1966).
+
+    U. Rau and others, Thin Solid Films 361-362, 298 (2000).
+    """
     if not _enough([point for point in points if point.diode]):
         message = f"E00 needs a determined n at {FEWEST_POINTS} or more temperatures."
         found.warnings.append(Notice("e00-not-determined", message))
@@ -87,18 +96,18 @@ def _tunnelling_energy(points: Sequence[SeriesPoint], found: Findings) -> None:
     kelvin, ideality, _ = _diodes(points)
     energy = fit_tunnelling_energy(kelvin, ideality)
     law = tunnelling_ideality(kelvin, energy.value)
-    rise = (tunnelling_ideality(kelvin, energy.value + 1e-6) - law) / 1e-6
+    rise = (tunnelling_ideality(kelvin, energy.value + _STEP) - law) / _STEP
     biases = _ideality_biases(points)
-    energy = allowing_for(energy, rise / (rise @ rise), biases)
+    energy = _allowing_for_bias(energy, rise / (rise @ rise), biases)
     interval, noise = (
         (max(low or 0.0, 0.0), high if high and high < math.inf else None)
         for low, high in (energy.interval95, energy.interval95_noise or (None, None))
     )
-    misfit = math.sqrt(np.mean((law / ideality - 1) ** 2))
+    rms = math.sqrt(np.mean((law / ideality - 1) ** 2))
     reason = ""
-    if misfit > _LARGEST_LAW_MISFIT:
-        reason = f"The law n = (E00/kT) coth(E00/kT) misses n(T) by {100 * misfit:.0f} %"
-    elif np.ptp(law) < 0.01 or not _beats(law - ideality, ideality - ideality.mean()):
+    if rms > _LARGEST_LAW_RESIDUAL:
+        reason = f"The law n = (E00/kT) coth(E00/kT) misses n(T) by {100 * rms:.0f} %"
+    elif np.ptp(law) < _SMALLEST_IDEALITY_CHANGE or not _beats_a_constant(law, ideality):
         reason = "A constant n describes the points as well as the tunnelling law, or better"
     elif np.max(ideality - biases) < np.min(ideality + biases):
         reason = "The misfit of the single fits could hide a constant n"
@@ -113,21 +122,29 @@ def _tunnelling_energy(points: Sequence[SeriesPoint], found: Findings) -> None:
 
 
 def _arrhenius_energy(points: Sequence[SeriesPoint], lowest: float, found: Findings) -> None:
-    route = "the corrected Arrhenius plot"
+    """Find Ea from the corrected Arrhenius plot, ``n ln J0 = n ln J00 - Ea/kT``.
+
+    1. Regress n ln J0 on 1/kT, from the `lowest` temperature up. Ea is minus the slope.
+    2. Widen the interval for the possible biases of n. A fit with another n still passes through
+       the curve's currents J, so n ln J0 moves ln J times as far as n does.
+    3. Call Ea undetermined if its interval is wide, or if it depends on the unit of J0. A factor
+       1000 adds n ln 1000 to the ordinate, which tilts the line unless n is constant.
+
+    References
+    ----------
+    V. Nadenau, U. Rau, A. Jasenek and H. W. Schock, Journal of Applied Physics 87, 584 (2000).
+    """
+    method = "the corrected Arrhenius plot"
     if not _enough([p for p in points if p.diode and p.temperature_kelvin >= lowest]):
-        _doubt(found, route, f"n is determined at fewer than {FEWEST_POINTS} temperatures.")
+        _warn_of_ea(found, method, f"n is determined at fewer than {FEWEST_POINTS} temperatures.")
         return
     kelvin, ideality, saturation = _diodes(points)
     inverse, used = 1 / (BOLTZMANN_V_PER_K * kelvin), kelvin >= lowest
     line = found.lines["arrhenius"] = straight_line(inverse, ideality * np.log(saturation), used)
-    # A fit with another n still passes through the curve's own currents J, which moves n ln J0 by
-    # ln J times as much. Under light J is Jsc. In the dark the forward currents are near a sun's.
     pivots = np.abs(np.log([point.isc or _USUAL_CURRENT for point in points if point.diode]))
-    biases = (np.maximum(pivots, 1) * _ideality_biases(points))[used]
-    energy = allowing_for(scaled(line.slope, -1, "eV"), slope_weights(inverse[used]), biases)
-    # Another unit adds n ln(1000) to the ordinate, which tilts the line unless n is constant.
+    energy = _energy_of_slope(line, (np.maximum(pivots, 1) * _ideality_biases(points))[used])
     shift = -math.log(1000) * straight_line(inverse, ideality, used).slope.value
-    reason = _weakness(energy)
+    reason = _why_undetermined(energy)
     if abs(shift) > _LARGEST_UNIT_SHIFT * abs(energy.value):
         reason = (
             "n changes so much with temperature that the slope depends on the unit of current: "
@@ -135,35 +152,53 @@ def _arrhenius_energy(points: Sequence[SeriesPoint], lowest: float, found: Findi
             "milliamperes."
         )
     found.parameters["activation_energy"] = replace(energy, determined=not reason)
-    _doubt(found, route, reason)
+    _warn_of_ea(found, method, reason)
 
 
 def _voc_energy(points: Sequence[SeriesPoint], lowest: float, cells: int, found: Findings) -> None:
-    route, lit = "Voc(T)", [point for point in points if point.voc]
+    """Find Ea from ``Voc / Ns = Ea/q - (n kT/q) ln(J00/Jsc)``, which is Ea/q at 0 K.
+
+    1. Regress Voc on T, from the `lowest` temperature up. Ea is the intercept for one cell.
+    2. Call it undetermined if its interval is wide, if Voc does not clearly fall with T, if Jsc
+       varies, or if n is nearly proportional to 1/T, so that n kT does not vanish at 0 K.
+
+    References
+    ----------
+    S. S. Hegedus and W. N. Shafarman, Progress in Photovoltaics 12, 155 (2004).
+    """
+    method, lit = "Voc(T)", [point for point in points if point.voc]
     chosen = [point for point in lit if point.temperature_kelvin >= lowest]
     if not _enough(chosen):
-        _doubt(found, route, f"Voc is known at fewer than {FEWEST_POINTS} temperatures.")
+        _warn_of_ea(found, method, f"Voc is known at fewer than {FEWEST_POINTS} temperatures.")
         return
     kelvin = [point.temperature_kelvin for point in lit]
     line = straight_line(kelvin, [point.voc or 0 for point in lit], [t >= lowest for t in kelvin])
     found.lines["voc"] = line
     energy = scaled(line.intercept, 1 / cells, "eV")
-    reason = _weakness(energy)
+    reason = _why_undetermined(energy)
     currents = [point.isc for point in chosen if point.isc]
     if line.slope.value + half_width(line.slope) >= 0:
         reason = "Voc does not fall as the cell warms by more than its scatter."
-    elif currents and max(currents) > 1.25 * min(currents):
+    elif currents and max(currents) > _LARGEST_JSC_RATIO * min(currents):
         reason = "Jsc differs by over 25 % between the curves, and the line needs one intensity."
     elif _enough([point for point in chosen if point.diode]):
         temperature, ideality, _ = np.log(_diodes(chosen))
         if straight_line(temperature, ideality).slope.value < _STEEPEST_IDEALITY:
             reason = "n is nearly proportional to 1/T, so Voc need not reach Ea/q at 0 K."
     found.parameters["activation_energy_voc"] = replace(energy, determined=not reason)
-    _doubt(found, route, reason)
+    _warn_of_ea(found, method, reason)
 
 
 def _barrier_height(points: Sequence[SeriesPoint], found: Findings) -> None:
-    """Emission over a barrier gives Jb = A T² exp(-height/kT)."""
+    """Find a contact barrier's height from thermionic emission, ``Jb = A T² exp(-height/kT)``.
+
+    1. Regress ln(Jb/T²) on 1/kT, the Richardson plot. The height is minus the slope.
+    2. Widen the interval for the possible biases of ln Jb.
+
+    References
+    ----------
+    S. M. Sze, *Physics of Semiconductor Devices*, 2nd edition, Wiley (1981).
+    """
     usable = [
         (point, current)
         for point in points
@@ -174,16 +209,46 @@ def _barrier_height(points: Sequence[SeriesPoint], found: Findings) -> None:
         kelvin, currents = np.array([(p.temperature_kelvin, x.value) for p, x in usable]).T
         inverse = 1 / (BOLTZMANN_V_PER_K * kelvin)
         line = found.lines["barrier"] = straight_line(inverse, np.log(currents / kelvin**2))
-        biases = [possible_bias(current, math.log) for _, current in usable]
-        height = allowing_for(scaled(line.slope, -1, "eV"), slope_weights(inverse), biases)
-        reason = _weakness(height)
+        height = _energy_of_slope(line, [_possible_bias(x, math.log) for _, x in usable])
+        reason = _why_undetermined(height)
         found.parameters["barrier_height"] = replace(height, determined=not reason)
     if reason:
         message = f"The contact barrier's height is not determined. {reason}"
         found.warnings.append(Notice("barrier-not-determined", message))
 
 
-def _weakness(energy: Estimate) -> str:
+def _energy_of_slope(line: Regression, biases: ArrayLike) -> Estimate:
+    """Return minus the slope of a line against 1/kT, allowing for biases of the ordinates used."""
+    abscissa = np.array(line.abscissa)[line.used]
+    centred = abscissa - abscissa.mean()
+    return _allowing_for_bias(scaled(line.slope, -1, "eV"), centred / (centred @ centred), biases)
+
+
+def _possible_bias(estimate: Estimate, scale: Callable[[float], float] = float) -> float:
+    """Return how much further an interval reaches than noise alone would, on some scale."""
+    ends = zip(estimate.interval95, estimate.interval95_noise or estimate.interval95, strict=True)
+    return max(
+        0.0 if end == noise else abs(scale(end) - scale(noise)) if end and noise else math.inf
+        for end, noise in ends
+    )
+
+
+def _allowing_for_bias(estimate: Estimate, weights: FloatArray, biases: ArrayLike) -> Estimate:
+    """Widen an interval by ``sum(|weight| bias)``, the most that the points' biases could move it.
+
+    A weight is the derivative of the estimate by one point. A bias that the points have in common,
+    or that drifts with temperature, leaves no scatter about the law and does not average out. So
+    the biases are added, and not their squares. This worst-case bound is our own choice.
+    """
+    moved = np.abs(weights) > 0
+    reach = float(np.abs(weights[moved]) @ np.asarray(biases)[moved])
+    low, high = noise = estimate.interval95
+    if low is None or high is None or not math.isfinite(reach + high - low):
+        return replace(estimate, interval95=(None, None), interval95_noise=noise)
+    return replace(estimate, interval95=(low - reach, high + reach), interval95_noise=noise)
+
+
+def _why_undetermined(energy: Estimate) -> str:
     if energy.value <= 0:
         return "The line gives no positive energy."
     if half_width(energy) <= _WIDEST_INTERVAL * energy.value:
@@ -194,13 +259,13 @@ def _weakness(energy: Estimate) -> str:
     return "Its interval is wide. Measure at more temperatures, over a wider range."
 
 
-def _doubt(found: Findings, route: str, reason: str) -> None:
+def _warn_of_ea(found: Findings, method: str, reason: str) -> None:
     if reason:
-        message = f"Ea is not determined by {route}. {reason}"
+        message = f"Ea is not determined by {method}. {reason}"
         found.warnings.append(Notice("ea-not-determined", message))
 
 
-def _compare_routes(found: Findings) -> None:
+def _compare_activation_energies(found: Findings) -> None:
     one, other = (found.parameters.get(f"activation_energy{end}") for end in ("", "_voc"))
     if not (one and other and one.determined and other.determined):
         return

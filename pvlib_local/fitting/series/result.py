@@ -1,9 +1,7 @@
 """What the analysis of a series returns."""
 
 from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any, Literal
 
 from ...errors import Notice
 from ..laws import Regression
@@ -12,7 +10,14 @@ from ..results.estimate_record import estimate_record
 from ..results.record import finite
 from ..results.text import estimate_cells, estimates_table
 
-WIDEST_IDEALITY_RATIO = 1.5
+if TYPE_CHECKING:
+    import pandas as pd
+
+Kind = Literal["temperature", "intensity"]
+Basis = Literal["dark", "light", "jsc-voc"]
+
+FEWEST_POINTS = 3  # a line through two has no scatter to give an interval
+WIDEST_IDEALITY_RATIO = 1.5  # between the ends of a usable interval of n; a judgement
 _NO_DIODE_FITS = {"poor-fit", "s-shape", "no-diode", "not-converged"}
 
 
@@ -47,7 +52,10 @@ class SeriesPoint:
     barrier_current: Estimate | None = None
 
     def is_usable(self, estimate: Estimate, widest_ratio: float) -> bool:
-        """Whether a value may enter a law. If only misfit leaves it open, the law carries that."""
+        """Whether a value may enter a law.
+
+        It may even if discrepancy leaves it undetermined, as the law's interval allows for that.
+        """
         low, high = estimate.interval95_noise or (None, None)
         sharp = bool(low and high and high <= widest_ratio * low)
         sound = not any(notice.code in _NO_DIODE_FITS for notice in self.warnings)
@@ -60,6 +68,15 @@ class SeriesPoint:
         if ideality and saturation and self.is_usable(ideality, WIDEST_IDEALITY_RATIO):
             return (ideality.value, saturation.value) if saturation.value > 0 else None
         return None
+
+
+@dataclass
+class Findings:
+    """Parameters, with the lines behind them and the warnings about them."""
+
+    parameters: dict[str, Estimate] = field(default_factory=dict)
+    lines: dict[str, Regression] = field(default_factory=dict)
+    warnings: list[Notice] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -89,8 +106,8 @@ class SeriesResult:
         series whose Jsc at one sun is known.
     """
 
-    kind: Literal["temperature", "intensity"]
-    basis: Literal["dark", "light", "jsc-voc"]
+    kind: Kind
+    basis: Basis
     current_unit: str
     points: list[SeriesPoint]
     parameters: dict[str, Estimate]
@@ -114,12 +131,14 @@ class SeriesResult:
             "warnings": [asdict(notice) for notice in self.warnings],
         }
 
-    def table(self) -> pd.DataFrame:
+    def table(self) -> "pd.DataFrame":
         """Return the parameters as text, rounded to the digits that their intervals warrant."""
         return estimates_table(self.parameters)
 
-    def points_table(self) -> pd.DataFrame:
+    def points_table(self) -> "pd.DataFrame":
         """Return n and J0 at each temperature or intensity, as text."""
+        import pandas as pd
+
         unit = self.current_unit.replace("cm2", "cm²")
         symbol = "I" if unit == "A" else "J"
         rows = []
@@ -165,6 +184,7 @@ class SeriesResult:
 
     def _point_record(self, point: SeriesPoint) -> dict[str, Any]:
         density = self.current_unit == "A/cm2"
+        names = "ideality_factor", "saturation_current", "barrier_current"
         return {
             "source": point.source,
             "curve": point.name or None,
@@ -172,10 +192,7 @@ class SeriesResult:
             "voc_V": finite(point.voc),
             "isc_A": finite(point.isc) if self.current_unit == "A" else None,
             "jsc_mA_cm2": finite(1000 * point.isc) if density and point.isc else None,
-            "ideality_factor": point.ideality_factor and estimate_record(point.ideality_factor),
-            "saturation_current": point.saturation_current
-            and estimate_record(point.saturation_current),
-            "barrier_current": point.barrier_current and estimate_record(point.barrier_current),
+            **{name: (x := getattr(point, name)) and estimate_record(x) for name in names},
             "warnings": [asdict(notice) for notice in point.warnings],
         }
 

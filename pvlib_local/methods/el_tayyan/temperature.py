@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
-import lmfit
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -13,7 +12,7 @@ from ...circuit.checks import positive
 from ...circuit.temperature_laws import bulk_ideality, tunnelling_ideality
 from ...circuit.thermal import BOLTZMANN_V_PER_K
 from ...errors import InputError, OutOfRangeError
-from ...fitting.laws import fit_tunnelling_energy, straight_line
+from ...fitting.laws import fit_law, fit_tunnelling_energy, straight_line
 
 Law = Literal["interface", "bulk", "traps"]
 
@@ -31,7 +30,7 @@ class IdealityLaw:
     trap_temperature_kelvin : float
         T* [K], which is infinite in Eq. 6.
     rms_error : float
-        The root mean square of the misfit in n.
+        The root mean square of the residuals in n.
     """
 
     law: Law
@@ -92,8 +91,8 @@ def fit_ideality_law(
         best = _fit_bulk_law(law, temperature, ideality)
     else:
         raise InputError(f'There is no law {law!r}. Choose "interface", "bulk" or "traps".')
-    misfit = best.ideality_factor(temperature) - ideality
-    return replace(best, rms_error=math.sqrt(np.mean(misfit**2)))
+    residuals = best.ideality_factor(temperature) - ideality
+    return replace(best, rms_error=math.sqrt(np.mean(residuals**2)))
 
 
 def richardson_plot(temperature_kelvin: ArrayLike, saturation_current: ArrayLike) -> ArrheniusPlot:
@@ -101,6 +100,10 @@ def richardson_plot(temperature_kelvin: ArrayLike, saturation_current: ArrayLike
 
     The energy is the barrier height and the intercept is ln(A** S), without bias if thermionic
     emission carries the current. With n well above 1, the energy is far too low.
+
+    References
+    ----------
+    S. M. Sze, *Physics of Semiconductor Devices*, 2nd edition, Wiley (1981).
     """
     temperature, current = _series(temperature_kelvin, saturation_current=saturation_current)
     return _line(1 / (BOLTZMANN_V_PER_K * temperature), np.log(current / temperature**2))
@@ -114,6 +117,10 @@ def corrected_arrhenius_plot(
     The energy is Ea only if n is constant, or if the prefactor J00 is 1 in that unit.
     Otherwise it is off by -ln(J00) times the slope of n against 1/kT, and so changes with the
     unit. `unit_free_arrhenius_plot` has no such bias.
+
+    References
+    ----------
+    V. Nadenau, U. Rau, A. Jasenek and H. W. Schock, Journal of Applied Physics 87, 584 (2000).
     """
     temperature, current, ideality = _series(
         temperature_kelvin, saturation_current=saturation_current, ideality_factor=ideality_factor
@@ -138,25 +145,18 @@ def unit_free_arrhenius_plot(
 def _fit_bulk_law(law: Law, temperature: FloatArray, ideality: FloatArray) -> IdealityLaw:
     coldest = float(temperature.min())
 
-    # Eq. 7 has a pole. Its tunnelling term is a share of the value that would put the pole at
-    # the lowest temperature, so a bound keeps the fit on the right side.
-    def candidate(values: lmfit.Parameters) -> IdealityLaw:
-        traps, share = values["traps"].value, values["share"].value
-        energy = BOLTZMANN_V_PER_K * coldest * math.sqrt(3 * share * (1 + traps))
+    # Eq. 7 has a pole. Its tunnelling term is fitted as a fraction of the value that would put the
+    # pole at the lowest temperature, so that a bound keeps the pole outside the data.
+    def candidate(traps: float, fraction: float) -> IdealityLaw:
+        energy = BOLTZMANN_V_PER_K * coldest * math.sqrt(3 * fraction * (1 + traps))
         return IdealityLaw(law, energy, coldest / traps)
 
-    start = lmfit.create_params(
+    best = fit_law(
+        lambda **values: candidate(**values).ideality_factor(temperature) - ideality,
         traps={"value": 0.1, "min": 1e-12},
-        share={"value": 0.5 * (law == "bulk"), "min": 0, "max": 0.9999, "vary": law == "bulk"},
+        fraction={"value": 0.5 * (law == "bulk"), "min": 0, "max": 0.9999, "vary": law == "bulk"},
     )
-    result = lmfit.minimize(
-        lambda values: candidate(values).ideality_factor(temperature) - ideality,
-        start,
-        method="least_squares",
-        xtol=1e-12,
-        ftol=1e-12,
-    )
-    return candidate(result.params)
+    return candidate(**best.valuesdict())
 
 
 def _series(temperature_kelvin: ArrayLike, **columns: ArrayLike) -> list[FloatArray]:

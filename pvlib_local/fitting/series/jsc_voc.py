@@ -1,0 +1,238 @@
+"""Series from pairs of short-circuit current and open-circuit voltage."""
+
+import math
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ..._arrays import FloatArray
+from ...circuit import thermal_voltage
+from ...curve import Curve
+from ...curve.jsc_voc import ONE_TEMPERATURE
+from ...errors import InputError, Notice
+from ..interface import fit
+from ..laws import Regression, half_width, straight_line
+from ..results.estimate import Estimate
+from ..results.fit_result import FitResult
+from .result import FEWEST_POINTS, WIDEST_IDEALITY_RATIO, Findings, SeriesPoint
+
+_LARGEST_EXPONENT = 700  # exp() leaves the range of a float at about 709
+_WIDEST_LOG_INTERVAL = 300  # half the interval of ln J0, beyond which its ends are left open
+_BEND_ERRORS = 3  # standard errors, by the usual three-sigma rule
+
+# These limits are judgements, which no source or trial has set.
+_LARGEST_BEND = 0.15  # of the slope, between the dim and the bright half; more draws a warning
+_RUINOUS_BEND = 0.5  # more leaves n undetermined
+_WIDEST_SATURATION_RATIO = 1000  # between the ends of the interval of a determined J0
+_MOST_WINDOWS = 12  # intensities at which a local n is given
+_WINDOW, _FEWEST_FOR_WINDOW = 5, 9  # pairs in each of those, and the fewest that allow so many
+_LOWEST_VOC = 2  # kT/q a cell; below it, the meter's offset would rule a relative fit
+_FEWEST_FOR_TWO_DIODES = 6  # pairs, which is twice the number of parameters
+_LARGEST_TWO_DIODE_RMS = 0.1  # of the relative residuals
+_TWO_DIODE_RMS_RATIO = 1.5  # to that of one diode with a free n
+
+_BENDS = Notice(
+    "line-bends",
+    "ln Jsc against Voc is not straight, so its n and J0 are averages over these intensities. "
+    "A shunt or a second diode bends the dim end, and heating bends the bright end.",
+)
+
+Unit = Literal["A", "A/cm2", "suns"]
+
+
+class Pairs(NamedTuple):
+    """Voc [V], short-circuit current [`unit`] and temperature [K] of one device's measurements."""
+
+    voc: FloatArray
+    isc: FloatArray
+    kelvin: FloatArray
+    cells: int
+    unit: Unit
+    sources: tuple[str, ...]
+
+    def at(self, chosen: np.ndarray) -> "Pairs":
+        """Return the pairs that a mask or some indices choose."""
+        return self._replace(voc=self.voc[chosen], isc=self.isc[chosen], kelvin=self.kelvin[chosen])
+
+    def lit(self) -> "Pairs":
+        """Return the pairs with a positive Voc and current."""
+        return self.at((self.voc > 0) & (self.isc > 0))
+
+    def temperature_steps(self) -> list["Pairs"]:
+        """Group the pairs by temperature, coldest first, by cutting at the widest gaps."""
+        steps, waiting = [], [np.argsort(self.kelvin, kind="stable")]
+        while waiting:
+            indices = waiting.pop()
+            if np.ptp(self.kelvin[indices]) <= ONE_TEMPERATURE:
+                steps.append(self.at(indices))
+            else:
+                cut = int(np.argmax(np.diff(self.kelvin[indices]))) + 1
+                waiting += [indices[cut:], indices[:cut]]
+        return steps
+
+
+def jsc_voc_diode(pairs: Pairs, temperature: float) -> tuple[SeriesPoint, Regression]:
+    """Find n and J0 from ``ln Jsc = ln J0 + Voc / (n Ns kT/q)``, in which Rs plays no part.
+
+    1. Regress ln Jsc on Voc.
+    2. Take n from the reciprocal of the slope and J0 from the exponential of the intercept, and
+       the ends of their intervals from those of the line's in the same way.
+    3. Call them determined if the intervals are narrow and the line does not bend much.
+
+    References
+    ----------
+    M. Wolf and H. Rauschenbach, Advanced Energy Conversion 3, 455 (1963).
+
+    R. A. Sinton and A. Cuevas, 16th European Photovoltaic Solar Energy Conference, 1152 (2000).
+    """
+    if pairs.voc.size < FEWEST_POINTS or np.ptp(pairs.voc) == 0 or np.ptp(pairs.isc) == 0:
+        raise InputError(
+            f"A line through ln Jsc against Voc needs {FEWEST_POINTS} or more different "
+            f"intensities at one temperature. Measure more at {temperature:.0f} K."
+        )
+    order = np.argsort(pairs.isc)
+    line = straight_line(pairs.voc[order], np.log(pairs.isc[order]))
+    slope, margin = line.slope.value, half_width(line.slope)
+    if slope <= 0 or line.intercept.value < -_LARGEST_EXPONENT:
+        raise InputError(
+            f"At {temperature:.0f} K, Voc does not rise with Jsc as a diode's does. "
+            "Check that the cell's temperature stayed constant."
+        )
+    n, bend = 1 / (slope * pairs.cells * thermal_voltage(temperature)), _bend(line)
+    low = n * slope / (slope + margin)
+    high = n * slope / (slope - margin) if slope > margin else None
+    determined = high is not None and high <= WIDEST_IDEALITY_RATIO * low and bend < _RUINOUS_BEND
+    ideality = Estimate(n, "", n * (line.slope.stderr or 0) / slope, (low, high), determined)
+    saturation = _exponential(line.intercept, pairs.unit, determined)
+    warnings = (_BENDS,) if bend > _LARGEST_BEND else ()
+    return SeriesPoint(temperature, ideality, saturation, warnings=warnings), line
+
+
+def points_by_temperature(pairs: Pairs) -> list[SeriesPoint]:
+    """Draw one line at each temperature, and read Voc from it at one common current."""
+    steps, points = pairs.temperature_steps(), []
+    common = float(np.median([step.isc.max() for step in steps]))
+    for step in steps:
+        temperature = float(step.kelvin.mean())
+        try:
+            point, line = jsc_voc_diode(step, temperature)
+        except InputError as error:
+            failure = Notice("fit-failed", str(error))
+            points.append(SeriesPoint(temperature, None, None, warnings=(failure,)))
+            continue
+        nearest = np.argmin(np.abs(np.log(step.isc / common)))
+        at_common = step.voc[nearest] + math.log(common / step.isc[nearest]) / line.slope.value
+        points.append(replace(point, voc=float(at_common), isc=common))
+    if any(point.ideality_factor for point in points):
+        return points
+    # One intensity at each temperature still gives Voc(T).
+    rows = sorted(zip(pairs.kelvin.tolist(), pairs.voc.tolist(), pairs.isc.tolist(), strict=True))
+    return [SeriesPoint(kelvin, None, None, voc, isc) for kelvin, voc, isc in rows]
+
+
+def points_by_intensity(pairs: Pairs) -> list[SeriesPoint]:
+    """Draw short lines through neighbouring intensities."""
+    order, count, temperature = np.argsort(pairs.isc), pairs.isc.size, float(pairs.kelvin.mean())
+    size = (
+        max(_WINDOW, count // _MOST_WINDOWS + 1) if count >= _FEWEST_FOR_WINDOW else FEWEST_POINTS
+    )
+    points = []
+    for start in np.unique(np.linspace(0, count - size, _MOST_WINDOWS).round().astype(int)):
+        window = pairs.at(order[start : start + size])
+        try:
+            point, _ = jsc_voc_diode(window, temperature)
+        except InputError:
+            point = SeriesPoint(temperature, None, None)
+        voc, isc = float(window.voc.mean()), math.exp(np.log(window.isc).mean())
+        points.append(replace(point, voc=voc, isc=isc, warnings=()))
+    return points
+
+
+def intensity_findings(pairs: Pairs) -> Findings:
+    """Find the diode of an intensity series.
+
+    1. Draw one line through all the pairs, with `jsc_voc_diode`.
+    2. Take the pairs as the dark curve that the cell would have without series resistance, and
+       fit one diode and a shunt to it. If that n lies outside the line's interval, widen the
+       intervals of n and J0 to hold the fit's.
+    3. Fit two diodes of n = 1 and 2 with a shunt to the same curve.
+    """
+    temperature = float(pairs.kelvin.mean())
+    point, line = jsc_voc_diode(pairs, temperature)
+    found = Findings(lines={"jsc-voc": line}, warnings=list(point.warnings))
+    widest = {
+        "ideality_factor": WIDEST_IDEALITY_RATIO,
+        "saturation_current": _WIDEST_SATURATION_RATIO,
+    }
+    values = found.parameters = {name: getattr(point, name) for name in widest}
+    lowest = _LOWEST_VOC * pairs.cells * thermal_voltage(temperature)
+    used = pairs.at(np.argsort(pairs.voc)[np.sort(pairs.voc) > lowest])
+    if np.unique(used.voc).size >= _FEWEST_FOR_TWO_DIODES:
+        curve = Curve(
+            used.voc,
+            -used.isc,
+            illuminated=False,
+            current_unit="A" if pairs.unit == "A" else "A/cm2",
+            temperature_kelvin=temperature,
+            cells_in_series=pairs.cells,
+        )
+        shunted = fit(curve, fixed={"resistance_series": 0}, weights=1 / used.isc)
+        if not values["ideality_factor"].covers(shunted.cell.ideality_factor):
+            for name, ratio in widest.items():
+                values[name] = _widened(values[name], shunted.parameters[name], ratio)
+        if pairs.unit != "suns":
+            values |= _two_diodes(curve, shunted)
+    if loose := [name for name, estimate in values.items() if not estimate.determined]:
+        message = f"The Jsc-Voc pairs do not determine {', '.join(loose)}."
+        found.warnings.append(Notice("not-determined", message))
+    return found
+
+
+def _exponential(intercept: Estimate, unit: str, determined: bool) -> Estimate:
+    """Return J0 from an estimate of ln J0."""
+    value, reach = math.exp(intercept.value), half_width(intercept)
+    closed = reach < _WIDEST_LOG_INTERVAL
+    ends = (value * math.exp(-reach), value * math.exp(reach)) if closed else (None, None)
+    narrow = 2 * reach < math.log(_WIDEST_SATURATION_RATIO)
+    return Estimate(value, unit, value * (intercept.stderr or 0), ends, determined and narrow)
+
+
+def _bend(line: Regression) -> float:
+    """Return the relative change of slope from the dim to the bright half, or 0 if it is noise."""
+    x, y, half = line.abscissa, line.ordinate, (len(line.abscissa) + 1) // 2
+    if half < FEWEST_POINTS or np.ptp(x[:half]) == 0 or np.ptp(x[-half:]) == 0:
+        return 0.0
+    dim, bright = straight_line(x[:half], y[:half]).slope, straight_line(x[-half:], y[-half:]).slope
+    noise = _BEND_ERRORS * math.hypot(dim.stderr or 0, bright.stderr or 0)
+    change = abs(dim.value - bright.value)
+    return change / line.slope.value if change > noise else 0.0
+
+
+def _widened(of_line: Estimate, of_circuit: Estimate, widest_ratio: float) -> Estimate:
+    """Widen the line's interval to hold a circuit's, which allows for a shunt and discrepancy."""
+    lows, highs = zip(of_line.interval95, of_circuit.interval95, strict=True)
+    low = min(end or 0.0 for end in lows) or None
+    high = None if None in highs else max(end or 0.0 for end in highs)
+    narrow = bool(low and high and high <= widest_ratio * low)
+    return replace(
+        of_line,
+        interval95=(low, high),
+        interval95_noise=of_line.interval95,
+        determined=of_line.determined and narrow,
+    )
+
+
+def _two_diodes(curve: Curve, one_diode: FitResult) -> dict[str, Estimate]:
+    """Fit diodes of n = 1 and 2, which count only if one with a free n is not clearly better."""
+    held = {"ideality_factor": 1, "ideality_factor_2": 2, "resistance_series": 0}
+    result = fit(curve, model="double", fixed=held, weights=-1 / curve.current)
+    rms, other = (
+        np.sqrt(np.mean((each.residuals / curve.current) ** 2)) for each in (result, one_diode)
+    )
+    follows = bool(rms < min(_LARGEST_TWO_DIODE_RMS, _TWO_DIODE_RMS_RATIO * other + 1e-6))
+    return {
+        f"two_diode_{name}": replace(estimate, determined=estimate.determined and follows)
+        for name in ("saturation_current", "saturation_current_2", "resistance_shunt")
+        for estimate in [result.parameters[name]]
+    }
