@@ -1,13 +1,13 @@
 """Every paper's methods, and least squares, side by side on one curve."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib import import_module
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from ..curve import Curve
-from ..errors import InputError
+from ..errors import InputError, OutOfRangeError
 from ..fitting import fit
 
 if TYPE_CHECKING:
@@ -80,6 +80,19 @@ def compare_methods(curve: Curve) -> "pd.DataFrame":
         rows.append((paper, method, value, estimator.explanation, refusal))
     columns = ["paper", "method", "ideality_factor", "explanation", "refusal"]
     return pd.DataFrame(rows, columns=columns).set_index(["paper", "method"])
+
+
+def those_that_apply(methods: Mapping[str, Callable[[Curve], Any]], curve: Curve) -> dict[str, Any]:
+    """Return the results of the methods that accept a curve. If none does, raise their reasons."""
+    results, reasons = {}, []
+    for name, method in methods.items():
+        try:
+            results[name] = method(curve)
+        except OutOfRangeError as error:
+            reasons.append(str(error))
+    if not results:
+        raise OutOfRangeError(" ".join(dict.fromkeys(reasons)))
+    return results
 
 
 def _least_squares(curve: Curve) -> float:

@@ -1,23 +1,20 @@
 """Figures of Bayhan and Bayhan's methods, and of the quantities in the paper's Figs. 1 to 4."""
 
+from functools import partial
+
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..curve import Curve
-from ..errors import OutOfRangeError
-from ..methods.bayhan import (
-    PointSolution,
-    estimate_resistances,
-    jain_kapoor,
-    lambert_method,
-    shifted_curve,
-)
+from ..methods import bayhan
+from ..methods.bayhan.extraction import Region
+from ..methods.comparison import those_that_apply
 from ..methods.conditions import string_thermal_voltage
 from ..published.bayhan import intensity_series, table_1
 from ..published.bayhan.cell import EXAMPLE, RESISTANCES, SIDES, TEXT, THERMAL_VOLTAGE
-from .style import COLOURS, ordered_colours
+from .style import COLOURS, current_unit, ordered_colours
 
 __all__ = ["plot_methods"]
 
@@ -36,21 +33,15 @@ def plot_methods(curve: Curve) -> Figure:
     OutOfRangeError
         If they apply in neither region.
     """
-    resistances = estimate_resistances(curve)
-    solutions, reasons = {}, []
-    for side in reversed(SIDES):
-        try:
-            solutions[side] = [
-                method(curve, side, resistances=resistances)
-                for method in (lambert_method, jain_kapoor)
-            ]
-        except OutOfRangeError as error:
-            reasons.append(str(error))
-    if not solutions:
-        raise OutOfRangeError(" ".join(reasons))
+    resistances = bayhan.estimate_resistances(curve)
 
+    def solve(side: Region, curve: Curve) -> list[bayhan.PointSolution]:
+        methods = bayhan.lambert_method, bayhan.jain_kapoor
+        return [method(curve, side, resistances=resistances) for method in methods]
+
+    solutions = those_that_apply({side: partial(solve, side) for side in reversed(SIDES)}, curve)
     figure, (left, right) = plt.subplots(1, 2, width_ratios=(3, 2), layout="constrained")
-    voltage, current = shifted_curve(curve, resistances.series)
+    voltage, current = bayhan.shifted_curve(curve, resistances.series)
     shown = (curve.voltage > 0.3 * curve.key_points.voc) & (current > 0)
     left.semilogy(voltage[shown], current[shown], ".", color=COLOURS["grey"], label="Curve")
     for side, (lambert, at_open_circuit) in solutions.items():
@@ -60,8 +51,7 @@ def plot_methods(curve: Curve) -> Figure:
         right.plot(values, places, "o", color=_COLOUR[side], markersize=6)
     point = at_open_circuit.shifted_voltage, at_open_circuit.shifted_current
     left.plot(*point, "o", color=COLOURS["black"], mfc="none", markersize=8, label="Open circuit")
-    unit = curve.current_unit.replace("cm2", "cm²")
-    left.set(xlabel=_SHIFTED_VOLTAGE, ylabel=rf"$i = I_\mathrm{{sc}} - I$ [{unit}]")
+    left.set(xlabel=_SHIFTED_VOLTAGE, ylabel=rf"$i = I_\mathrm{{sc}} - I$ [{current_unit(curve)}]")
     left.legend()
     right.set_yticks(range(len(_MARKER)), [name.replace(" g", "\ng") for name in _MARKER])
     right.set(xlabel=_IDEALITY, xlim=(0, 1.15 * right.get_xlim()[1]), ylim=(2.5, -0.5))
@@ -95,7 +85,7 @@ def plot_figure_2() -> Figure:
     figure, axes = plt.subplots(layout="constrained")
     rows = table_1()
     for row, colour in zip(rows, ordered_colours(len(rows)), strict=True):
-        voltage, current = shifted_curve(row.stand_in(), RESISTANCES.series)
+        voltage, current = bayhan.shifted_curve(row.stand_in(), RESISTANCES.series)
         shown = voltage >= TEXT["lowest_voltage"]
         axes.semilogy(voltage[shown], current[shown], color=colour, label=f"{row.intensity:g}")
         axes.plot(row.shifted_voc, row.jsc, "o", color=colour)
@@ -145,7 +135,7 @@ def plot_figure_4() -> Figure:
     return figure
 
 
-def _draw_line(axes: Axes, solution: PointSolution, thermal: float, side: str) -> None:
+def _draw_line(axes: Axes, solution: bayhan.PointSolution, thermal: float, side: str) -> None:
     line, colour = solution.line, _COLOUR[side]
     ends = np.array(line.window)
     current = line.saturation_current * np.exp(ends / (line.ideality_factor * thermal))

@@ -1,22 +1,16 @@
 """A device's curves in the four plots of Hegedus and Shafarman (2004)."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
+from ..diagnosis import Diagnosis
 from ..diagnosis.resistance import scale_of
 from ..diagnosis.slopes import Slopes, slopes_of
 from ..errors import InputError
 from .style import COLOURS
-
-if TYPE_CHECKING:
-    from ..diagnosis import Diagnosis
 
 
 def plot_diagnosis(diagnosis: Diagnosis) -> Figure:

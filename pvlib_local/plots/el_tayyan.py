@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -14,21 +13,14 @@ from numpy.typing import ArrayLike
 from .._arrays import FloatArray
 from ..curve import Curve
 from ..errors import OutOfRangeError
-from ..methods.el_tayyan import (
-    ArrheniusPlot,
-    KneeFamily,
-    RegionLine,
-    extract,
-    fit_ideality_law,
-    regress,
-)
+from ..methods import el_tayyan
+from ..methods.el_tayyan import ArrheniusPlot, KneeFamily, RegionLine
 from ..methods.el_tayyan.regions import forward_points
-from .style import COLOURS
+from .style import COLOURS, GREY_POINTS, current_unit, resistance_unit
 
 __all__ = ["plot_methods"]
 
 _REGION_COLOURS = {"I": COLOURS["blue"], "II": COLOURS["red"]}
-_POINTS: dict[str, Any] = {"marker": "o", "linestyle": "", "color": COLOURS["grey"], "alpha": 0.45}
 _LAWS = {
     "interface": ("-", "interface tunnelling"),
     "bulk": ("--", "bulk tunnelling"),
@@ -38,12 +30,12 @@ _LAWS = {
 
 def plot_methods(curve: Curve) -> Figure:
     """Show the regressions on a dark curve and, if it can be matched, the knee of region II."""
-    lines = {"II": regress(curve)}
+    lines = {"II": el_tayyan.regress(curve)}
     result = None
     with suppress(OutOfRangeError):
-        lines = {"I": regress(curve, "I"), **lines}
+        lines = {"I": el_tayyan.regress(curve, "I"), **lines}
     with suppress(OutOfRangeError):
-        result = extract(curve)
+        result = el_tayyan.extract(curve)
     figure, axes = plt.subplots(1, 2 if result else 1, squeeze=False, layout="constrained")
     draw_regions(axes[0, 0], curve, lines)
     if result:
@@ -55,7 +47,7 @@ def plot_methods(curve: Curve) -> Figure:
 
 def draw_regions(axes: Axes, curve: Curve, lines: Mapping[str, RegionLine]) -> None:
     """Draw a dark curve with the regression lines of regions I and II (the paper's Fig. 2)."""
-    axes.semilogy(*forward_points(curve), label="curve", **_POINTS)
+    axes.semilogy(*forward_points(curve), label="curve", **GREY_POINTS)
     for name, line in lines.items():
         label = f"region {name}: $n$ = {line.ideality_factor:.2f}"
         colour = _REGION_COLOURS[name]
@@ -69,7 +61,7 @@ def plot_knee(curve: Curve, family: KneeFamily) -> Figure:
     figure, (left, right) = plt.subplots(1, 2, layout="constrained")
     voltage, current = forward_points(curve)
     knee = family.knee
-    left.plot(voltage, current, label="curve", **_POINTS)
+    left.plot(voltage, current, label="curve", **GREY_POINTS)
     left.plot(voltage, family.empirical.forward_current(voltage), label="empirical model")
     height = knee.highest_current - knee.forward_current
     corner = (0, knee.forward_current)
@@ -92,7 +84,7 @@ def plot_family(curve: Curve, family: KneeFamily, resistances: ArrayLike) -> Fig
     axes["a"].semilogy(sweep, shunts, color=COLOURS["grey"])
     axes["a"].set(xlabel=_ohm_label("s", curve), ylabel=_ohm_label("sh", curve))
     voltage, current = forward_points(curve)
-    axes["b"].semilogy(voltage, current, **_POINTS)
+    axes["b"].semilogy(voltage, current, **GREY_POINTS)
     for series in chosen:
         axes["a"].plot(series, family.resistance_shunt(series), "o", markersize=7)
         axes["b"].plot(voltage, family.forward_current(voltage, series))
@@ -109,14 +101,9 @@ def plot_touching(curve: Curve, family: KneeFamily) -> Figure:
     reach = best - lowest + 0.1 * family.nNsVth / family.knee.forward_current
     physical, beyond = _physical_sweep(family, reach), np.linspace(best - reach, lowest, 40)
     excess = [100 * family.excess_area(series) for series in physical]
+    unphysical = [100 * family.excess_area(series) for series in beyond]
     left.plot(physical, excess, label="model")
-    left.plot(
-        beyond,
-        [100 * family.excess_area(series) for series in beyond],
-        ":",
-        color=COLOURS["blue"],
-        label=r"model, $R_\mathrm{sh} < 0$",
-    )
+    left.plot(beyond, unphysical, ":", color=COLOURS["blue"], label=r"model, $R_\mathrm{sh} < 0$")
     right.semilogx([family.resistance_shunt(series) for series in physical], excess)
     for axes, at, name in [(left, best, "s"), (right, family.resistance_shunt(best), "sh")]:
         axes.axhline(0, color=COLOURS["grey"], label="curve")
@@ -132,7 +119,7 @@ def draw_ideality_laws(axes: Axes, temperature_kelvin: ArrayLike, ideality: Arra
     temperature = np.asarray(temperature_kelvin, dtype=float)
     smooth = np.linspace(temperature.min(), temperature.max(), 200)
     for name in ("interface", "bulk", "traps"):
-        law = fit_ideality_law(temperature, ideality, name)
+        law = el_tayyan.fit_ideality_law(temperature, ideality, name)
         style, label = _LAWS[name]
         axes.plot(smooth, law.ideality_factor(smooth), style, label=label)
     axes.plot(temperature, np.asarray(ideality), "o", color=COLOURS["black"])
@@ -154,9 +141,9 @@ def draw_arrhenius(axes: Axes, plots: Mapping[str, ArrheniusPlot], ylabel: str) 
 def _draw_areas(axes: Axes, curve: Curve, family: KneeFamily, resistances: ArrayLike) -> None:
     voltage, current = forward_points(curve)
     knee, per_area = family.knee, curve.current_unit != "A"
-    axes.plot(voltage, knee.area_at(voltage, current), label="curve", **_POINTS)
+    axes.plot(voltage, knee.area_at(voltage, current), label="curve", **GREY_POINTS)
     for series in np.asarray(resistances, dtype=float):
-        label = rf"$R_\mathrm{{s}}$ = {series:.3g} Ω{' cm²' * per_area}".replace("-", "−")
+        label = rf"$R_\mathrm{{s}}$ = {series:.3g} {resistance_unit(curve)}".replace("-", "−")
         model = family.forward_current(voltage, series)
         axes.plot(voltage, knee.area_at(voltage, model), label=label)
     axes.plot(knee.voltage, knee.area, "o", color=COLOURS["black"])
@@ -179,8 +166,8 @@ def _physical_sweep(family: KneeFamily, reach: float) -> FloatArray:
 
 
 def _current_label(curve: Curve) -> str:
-    return f"Forward current [{curve.current_unit.replace('2', '²')}]"
+    return f"Forward current [{current_unit(curve)}]"
 
 
 def _ohm_label(subscript: str, curve: Curve) -> str:
-    return rf"$R_\mathrm{{{subscript}}}$ [Ω{' cm²' * (curve.current_unit != 'A')}]"
+    return rf"$R_\mathrm{{{subscript}}}$ [{resistance_unit(curve)}]"

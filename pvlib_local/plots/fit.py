@@ -1,9 +1,6 @@
 """One fit in four views, and in two more if its circuit has further elements."""
 
-from __future__ import annotations
-
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -18,14 +15,12 @@ from ..circuit.elements import Photocurrent
 from ..curve import Curve, local_ideality
 from ..curve.key_points import merge_repeats
 from ..errors import InputError
-from .style import COLOURS
-
-if TYPE_CHECKING:
-    from ..fitting import FitResult
+from ..fitting import FitResult
+from .style import COLOURS, current_unit
 
 FIT_SIZE = (6.8, 5.0)
-_MOST_POINTS = 2000
-_MOST_SLOPES = 120
+_MOST_POINTS = 2000  # that are drawn; a choice of layout
+_MOST_SLOPES = 120  # a judgement: the slope between closer neighbours is noise
 _PREFIXES = ["", "m", "µ", "n", "p"]
 # An element keeps its colour from one figure to the next. A user's own is black.
 _ELEMENT_COLOURS = {
@@ -43,8 +38,8 @@ _ELEMENT_COLOURS = {
 def plot_fit(result: FitResult) -> Figure:
     """Draw a fit on linear and logarithmic axes, with its residuals and local ideality factor.
 
-    If the circuit has a second diode or further elements, a third row shows each branch's share
-    of the current across the junction, and the voltage that each series element takes.
+    If the circuit has a second diode or further elements, a third row shows each branch's
+    fraction of the current across the junction, and the voltage that each series element takes.
 
     Parameters
     ----------
@@ -66,7 +61,7 @@ def draw_fit(figure: Figure, curve: Curve, cell: Cell) -> None:
     )
     grid = np.linspace(curve.voltage[0], curve.voltage[-1], 400)
     model = replace(curve, voltage=grid, current=cell.current(grid))
-    draw_points(linear, curve, model)
+    _draw_points(linear, curve, model)
     _draw_logarithmic(logarithmic, curve, model)
     _draw_residuals(residual, curve, cell)
     _draw_ideality(ideality, curve, model, cell)
@@ -77,7 +72,7 @@ def draw_fit(figure: Figure, curve: Curve, cell: Cell) -> None:
         axes.set_xlabel("Voltage [V]")
 
 
-def draw_points(axes: Axes, curve: Curve, model: Curve | None = None) -> None:
+def _draw_points(axes: Axes, curve: Curve, model: Curve) -> None:
     """Draw a curve on linear axes. In the dark, forward current points upwards."""
     points = curve.key_points
     # Far forward bias would squeeze the quadrant in which the cell delivers power.
@@ -85,9 +80,8 @@ def draw_points(axes: Axes, curve: Curve, model: Curve | None = None) -> None:
     factor, unit = _scale(curve, points.isc if cropped else np.abs(curve.current).max())
     sign = 1 if curve.illuminated else -1
     _dots(axes, curve.voltage, sign * factor * curve.current)
-    if model is not None:
-        axes.plot(model.voltage, sign * factor * model.current, color=COLOURS["red"], label="Fit")
-        axes.legend()
+    axes.plot(model.voltage, sign * factor * model.current, color=COLOURS["red"], label="Fit")
+    axes.legend()
     if cropped:
         top = factor * curve.current.max()
         axes.set_ylim(-0.6 * top, 1.1 * top)
@@ -162,7 +156,7 @@ def _junction_ideality(curve: Curve, cell: Cell) -> tuple[FloatArray, FloatArray
     voltage, current = merge_repeats(curve.voltage, curve.current)
     usable = (voltage > 0) & (current < shorted)
     voltage, current = voltage[usable], current[usable]
-    # The drop belongs to the measured current, so a misfit is not hidden.
+    # The drop belongs to the measured current, so that a discrepancy stays visible.
     junction = voltage - cell.voltage(current) + bare.voltage(current)
     rise = np.diff(np.log(shorted - current))
     slope = np.diff(junction) / np.where(rise > 0, rise, np.nan)
@@ -175,9 +169,9 @@ def _draw_branches(axes: Axes, voltage: FloatArray, cell: Cell) -> None:
     del currents[Photocurrent.name]
     sizes = np.abs(list(currents.values()))
     flows = sizes.any(axis=0)  # in the dark, nothing does at 0 V
-    shares = 100 * sizes[:, flows] / sizes[:, flows].sum(axis=0)
+    percentages = 100 * sizes[:, flows] / sizes[:, flows].sum(axis=0)
     colours = [_colour(name) for name in currents]
-    axes.stackplot(voltage[flows], shares, labels=list(currents), colors=colours)
+    axes.stackplot(voltage[flows], percentages, labels=list(currents), colors=colours)
     axes.set(ylim=(0, 100), ylabel="Share of the current [%]")
     axes.set_title("Which branch carries the current")
     _legend_below(axes)
@@ -220,4 +214,4 @@ def _dots(axes: Axes, voltage: FloatArray, values: FloatArray) -> None:
 def _scale(curve: Curve, size: float) -> tuple[float, str]:
     """Return a factor and a unit that show currents of this size without an exponent."""
     steps = int(np.clip(np.ceil(-np.log10(max(size, 1e-30)) / 3), 0, len(_PREFIXES) - 1))
-    return 1000.0**steps, _PREFIXES[steps] + curve.current_unit.replace("cm2", "cm²")
+    return 1000.0**steps, _PREFIXES[steps] + current_unit(curve)

@@ -14,11 +14,10 @@ from ..curve import Curve
 from ..methods.hruska import DarkFit, fit_conductance, two_step_fit
 from ..methods.hruska.extraction import OHMIC_LIMIT
 from ..methods.hruska.model import reciprocal
-from .style import COLOURS
+from .style import GREY_POINTS, current_unit, resistance_unit
 
 __all__ = ["plot_methods"]
 
-_POINTS: dict[str, Any] = {"marker": "o", "linestyle": "", "color": COLOURS["grey"], "alpha": 0.45}
 _LABEL_ROOM = 0.18  # of an axis's span
 
 
@@ -37,12 +36,11 @@ def draw_ohmic_line(axes: Axes, curve: Curve, name: str = "line") -> None:
     """Draw the points of step 1 with their line through the origin (the paper's Fig. 3)."""
     conductance = fit_conductance(curve).value
     low = curve.between(0, OHMIC_LIMIT * (curve.cells_in_series or 1) * (1 + 1e-9))
-    ohm = "Ω" if curve.current_unit == "A" else "Ω cm²"
     ends = np.array([0, low.voltage[-1]])
-    label = f"{name}: $R$ = {reciprocal(conductance):.4g} {ohm}"
+    label = f"{name}: $R$ = {reciprocal(conductance):.4g} {resistance_unit(curve)}"
     (line,) = axes.plot(1e3 * ends, 1e3 * conductance * ends, label=label)
     axes.plot(1e3 * low.voltage, -1e3 * low.current, "o", color=line.get_color(), alpha=0.45)
-    axes.set(xlabel="Voltage [mV]", ylabel=f"Forward current [m{_unit(curve)}]")
+    axes.set(xlabel="Voltage [mV]", ylabel=f"Forward current [m{current_unit(curve)}]")
     axes.legend(loc="upper left")
 
 
@@ -61,9 +59,9 @@ def plot_fits(fits: Mapping[str, DarkFit]) -> Figure:
     for result in fits.values():
         voltage = result.curve.voltage
         axes[1, 0].plot(voltage, 1e3 * result.residual, linewidth=1)
-        share = result.residual / result.circuit.forward_current(voltage)
-        axes[1, 1].plot(voltage, 100 * share, linewidth=1)
-        axes[1, 0].set(xlabel="Voltage [V]", ylabel=f"Residual [m{_unit(result.curve)}]")
+        relative = result.residual / result.circuit.forward_current(voltage)
+        axes[1, 1].plot(voltage, 100 * relative, linewidth=1)
+        axes[1, 0].set(xlabel="Voltage [V]", ylabel=f"Residual [m{current_unit(result.curve)}]")
     axes[1, 1].set(xlabel="Voltage [V]", ylabel="Residual [% of the fit]")
     return figure
 
@@ -86,7 +84,7 @@ def plot_sets(
             plain: dict[str, Any] = {"color": "#bbbbbb", "linewidth": 0.8, "zorder": 1}
             style = {"label": curve.name} if curve.name in named else plain
             panel.plot(curve.voltage[shown], -curve.current[shown], **style)
-            axes[0, 0].set_ylabel(f"Forward current [{_unit(curve)}]")
+            axes[0, 0].set_ylabel(f"Forward current [{current_unit(curve)}]")
         panel.set(title=title, xlabel="Voltage [V]", yscale="log")
         panel.set_xscale({"semilog": "linear", "loglog": "log"}[view])
         if panel.get_legend_handles_labels()[0]:
@@ -124,12 +122,8 @@ def plot_batch(cells: pd.DataFrame, named: Collection[str] = ()) -> Figure:
 
 def _draw_fits(axes: Axes, fits: Mapping[str, DarkFit]) -> None:
     curve = next(iter(fits.values())).curve
-    axes.plot(curve.voltage, -curve.current, label="curve", **_POINTS)
+    axes.plot(curve.voltage, -curve.current, label="curve", **GREY_POINTS)
     for name, result in fits.items():
         axes.plot(curve.voltage, result.circuit.forward_current(curve.voltage), label=name)
-    axes.set_ylabel(f"Forward current [{_unit(curve)}]")
+    axes.set_ylabel(f"Forward current [{current_unit(curve)}]")
     axes.legend(loc="upper left")
-
-
-def _unit(curve: Curve) -> str:
-    return curve.current_unit.replace("2", "²")

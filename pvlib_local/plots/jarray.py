@@ -12,7 +12,7 @@ from ..errors import OutOfRangeError
 from ..fitting import fit
 from ..methods import jarray
 from ..published import jarray as paper
-from .style import COLOURS
+from .style import COLOURS, current_unit, resistance_unit
 
 __all__ = ["plot_methods"]
 
@@ -31,7 +31,6 @@ def plot_methods(curve: Curve) -> Figure:
         If the features cannot be read from the curve.
     """
     features = jarray.Features.from_curve(curve, through_point=True)
-    unit, ohm = ("mA", "Ω") if curve.current_unit == "A" else ("mA/cm²", "Ω cm²")
     figure, (left, right) = plt.subplots(1, 2, layout="constrained")
     shown = curve.between(-0.1 * features.voc, 1.02 * features.voc)
     left.plot(shown.voltage, 1000 * shown.current, "o", color=_GREY, ms=3, label="Curve")
@@ -47,9 +46,11 @@ def plot_methods(curve: Curve) -> Figure:
             continue
         label = f"{label}: $n$ = {cell.ideality_factor:.2f}"
         left.plot(voltage, 1000 * cell.current(voltage), color=colour, linewidth=1, label=label)
-    left.set(xlabel=_VOLTAGE, ylabel=f"Current [{unit}]", ylim=(0, 1150 * features.isc))
+    left.set(
+        xlabel=_VOLTAGE, ylabel=f"Current [m{current_unit(curve)}]", ylim=(0, 1150 * features.isc)
+    )
     left.legend(loc="lower left")
-    right.set(xlabel=f"{_SERIES} [{ohm}]", ylabel="$f_5$ [mV]")
+    right.set(xlabel=f"{_SERIES} [{resistance_unit(curve)}]", ylabel="$f_5$ [mV]")
     right.legend(title="Fifth condition")
     return figure
 

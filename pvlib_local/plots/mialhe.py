@@ -10,11 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..curve import Curve
-from ..errors import OutOfRangeError
 from ..methods import mialhe
+from ..methods.comparison import those_that_apply
 from ..methods.mialhe.graphical import lost_current
 from ..published.mialhe import cells as paper
-from .style import COLOURS
+from .style import COLOURS, current_unit, resistance_unit
 
 __all__ = ["plot_methods"]
 
@@ -37,14 +37,7 @@ def plot_methods(curve: Curve) -> Figure:
         "MPTM and NPCM": (mialhe.maximum_power_tabulation, _draw_tabulation),
         "PMA": (mialhe.practical_analysis, _draw_parts),
     }
-    results, reasons = {}, []
-    for name, (method, _) in panels.items():
-        try:
-            results[name] = method(curve)
-        except OutOfRangeError as error:
-            reasons.append(str(error))
-    if not results:
-        raise OutOfRangeError(" ".join(dict.fromkeys(reasons)))
+    results = those_that_apply({name: method for name, (method, _) in panels.items()}, curve)
     rows = (len(results) + 1) // 2
     figure = plt.figure(figsize=(6.8, 0.8 + 2.3 * rows), layout="constrained")
     for place, (name, result) in enumerate(results.items(), start=1):
@@ -116,14 +109,12 @@ def plot_figure_6() -> Figure:
 
 
 def plot_figure_7() -> Figure:
-    """Draw our counterpart of Fig. 7: two routes on the stand-in, and the printed candidates."""
+    """Draw our counterpart of Fig. 7: both estimates of Rs on the stand-in, and those printed."""
     figure, axes = plt.subplots(layout="constrained")
     curve = paper.stand_in()
     _draw_tabulation(axes, curve, mialhe.maximum_power_tabulation(curve))
-    ideality, resistance = (
-        [paper.TEXT[f"mptm_{name}_{number}"] for number in (1, 2, 3)]
-        for name in ("ideality", "resistance")
-    )
+    ideality = [paper.TEXT[f"mptm_ideality_{number}"] for number in (1, 2, 3)]
+    resistance = [paper.TEXT[f"mptm_resistance_{number}"] for number in (1, 2, 3)]
     axes.plot(ideality, resistance, "D", color=COLOURS["green"], markersize=6, label="Printed")
     axes.legend()
     return figure
@@ -133,13 +124,9 @@ def _on(line: mialhe.Line, x: np.ndarray) -> np.ndarray:
     return line.intercept + line.slope * x
 
 
-def _units(curve: Curve) -> tuple[str, str]:
-    return ("A", "Ω") if curve.current_unit == "A" else ("A/cm²", "Ω cm²")
-
-
 def _lost_label(curve: Curve) -> str:
     symbol = r"$I_\mathrm{sc} - I$" if curve.illuminated else r"$I_\mathrm{f}$"
-    return f"{symbol} [{_units(curve)[0]}]"
+    return f"{symbol} [{current_unit(curve)}]"
 
 
 def _draw_direct(axes: Axes, curve: Curve, line: mialhe.Line) -> None:
@@ -151,12 +138,11 @@ def _draw_direct(axes: Axes, curve: Curve, line: mialhe.Line) -> None:
 
 
 def _draw_slope(axes: Axes, curve: Curve, line: mialhe.Line) -> None:
-    current, resistance = _units(curve)
     axes.plot(line.x, line.y, "o", color=_BLUE)
     ends = np.array([0, line.x.max()])
     axes.plot(ends, _on(line, ends), color=_RED, linewidth=1)
-    axes.set_xlabel(rf"$1/(I_\mathrm{{sc}} - I)$ [{'1/A' if current == 'A' else 'cm²/A'}]")
-    axes.set_ylabel(f"$-dV/dI$ [{resistance}]")
+    axes.set_xlabel(rf"$1/(I_\mathrm{{sc}} - I)$ [{'1' if curve.current_unit == 'A' else 'cm²'}/A]")
+    axes.set_ylabel(f"$-dV/dI$ [{resistance_unit(curve)}]")
 
 
 def _draw_resistor(axes: Axes, curve: Curve, line: mialhe.Line) -> None:
@@ -171,7 +157,9 @@ def _draw_tabulation(axes: Axes, curve: Curve, table: mialhe.Tabulation) -> None
     axes.plot(trials, table.from_voltage[near], color=_BLUE, label=r"$R_1$, from $V_\mathrm{mp}$")
     axes.plot(trials, table.from_power[near], "--", color=_RED, label="$R_2$, from the power")
     axes.plot(table.ideality_factor, table.resistance_series, "o", color=COLOURS["black"])
-    axes.set(xlabel="Trial ideality factor $n$", ylabel=rf"$R_\mathrm{{s}}$ [{_units(curve)[1]}]")
+    axes.set(
+        xlabel="Trial ideality factor $n$", ylabel=rf"$R_\mathrm{{s}}$ [{resistance_unit(curve)}]"
+    )
     axes.legend()
 
 
@@ -181,4 +169,4 @@ def _draw_parts(axes: Axes, curve: Curve, found: mialhe.ThreePartFit) -> None:
     axes.plot(found.voltage, found.current, "o", color=_BLUE)
     voltage = np.linspace(found.voltage[0], found.voltage[-1], 200)
     axes.plot(voltage, found.cell.current(voltage), color=_RED, linewidth=1)
-    axes.set(xlabel=_VOLTAGE, ylabel=f"Current [{_units(curve)[0]}]")
+    axes.set(xlabel=_VOLTAGE, ylabel=f"Current [{current_unit(curve)}]")

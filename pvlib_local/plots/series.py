@@ -1,9 +1,5 @@
 """The diode against temperature or intensity, and the lines that give its energies."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,11 +7,9 @@ from matplotlib.figure import Figure
 
 from ..circuit.temperature_laws import tunnelling_ideality
 from ..circuit.thermal import thermal_voltage
+from ..fitting.laws import Regression
+from ..fitting.series.result import SeriesResult
 from .style import COLOURS
-
-if TYPE_CHECKING:
-    from ..fitting.laws import Regression
-    from ..fitting.series.result import SeriesResult
 
 _LINES = {
     "arrhenius": ("1/kT [1/eV]", "n ln({symbol}0 / ({unit}))", "Corrected Arrhenius plot"),

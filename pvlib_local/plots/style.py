@@ -1,9 +1,11 @@
-"""The one figure style of the book and the reports."""
+"""The one figure style of the book and the reports, and the units on their axes."""
 
 from typing import Any
 
 import matplotlib as mpl
 from cycler import cycler
+
+from ..curve import Curve
 
 # The Okabe-Ito colours, which stay distinct for colour-blind readers, without the pale yellow.
 COLOURS = {
@@ -16,6 +18,7 @@ COLOURS = {
     "black": "#222222",
     "grey": "#888888",
 }
+GREY_POINTS: dict[str, Any] = {"marker": "o", "ls": "", "color": COLOURS["grey"], "alpha": 0.45}
 
 STYLE: dict[Any, Any] = {
     "axes.prop_cycle": cycler(color=list(COLOURS.values())),
@@ -47,3 +50,13 @@ def use_book_style() -> None:
 def ordered_colours(count: int) -> list[tuple[float, float, float, float]]:
     """Return colours from dark to light, for a series in temperature or intensity."""
     return [mpl.colormaps["viridis"](0.88 * step / max(count - 1, 1)) for step in range(count)]
+
+
+def current_unit(curve: Curve) -> str:
+    """Return "A" or "A/cm²"."""
+    return curve.current_unit.replace("cm2", "cm²")
+
+
+def resistance_unit(curve: Curve) -> str:
+    """Return "Ω" or "Ω cm²"."""
+    return "Ω" if curve.current_unit == "A" else "Ω cm²"
