@@ -3,7 +3,7 @@
 import os
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -18,9 +18,13 @@ from ..io.vocabulary.labels import stated_direction, stated_light
 Scan = tuple[Record, Curve | None]
 
 _WORD = re.compile(r"[\s_.,(-]*([A-Z]?[^\W\d_A-Z]+|[A-Z]+(?![a-z]))\)?")
-_SAME_IRRADIANCE = 0.05  # as a fraction
+
+# These limits are judgements, which no source or trial has set.
+_SAME_IRRADIANCE = 0.05  # as a fraction, between the two scans of a pair
 _SAME_TEMPERATURE = 5.0  # K; a lamp warms the cell between two scans
-_FEWEST_TO_TELL_NOISE = 12  # points; a straight line of 7 jumps as far
+_NOISE_JUMP = 0.5  # the median step of the current over its standard deviation; 0.95 for pure noise
+_FEWEST_TO_TELL_NOISE = 12  # points; a straight line through 7 has steps that large
+
 _ONLY_NOISE = Notice(
     "no-diode", "The current is only noise, so no number of this curve counts. Check the contacts."
 )
@@ -28,9 +32,8 @@ _ONLY_NOISE = Notice(
 
 def sort_into_devices(scans: Sequence[Scan], group_by: str, device_by: str | None) -> None:
     """Fill in each record's device, group and hysteresis index, and warn of hysteresis."""
-    scans = [scan for scan in scans if scan[0]["illuminated"] is not None]
     unpaired: dict[tuple[str, bool, bool], list[Scan]] = defaultdict(list)
-    for (record, curve), (folder, name) in zip(scans, _names(scans), strict=True):
+    for record, curve, folder, name in _named(scans):
         record["group"] = _part(folder, name, group_by)
         own = (_part(folder, name, device_by) if device_by else "") or name
         # Pixel 1 of one folder is not pixel 1 of the next.
@@ -49,8 +52,7 @@ def sort_into_devices(scans: Sequence[Scan], group_by: str, device_by: str | Non
 def regroup(scans: Sequence[Scan], group_by: str) -> None:
     """Sort devices that are already known into other groups."""
     check_name_part(group_by)
-    scans = [scan for scan in scans if scan[0]["illuminated"] is not None]
-    for (record, _), (folder, name) in zip(scans, _names(scans), strict=True):
+    for record, _, folder, name in _named(scans):
         record["group"] = _part(folder, name, group_by)
 
 
@@ -68,7 +70,7 @@ def check_name_part(*choices: str | None) -> None:
 def marked_if_noise(curve: Curve) -> Curve:
     """Warn of a pixel without contact, whose current jumps between points as far as it ranges."""
     jump = np.median(np.abs(np.diff(curve.current)))
-    if curve.current.size < _FEWEST_TO_TELL_NOISE or jump <= 0.5 * curve.current.std():
+    if curve.current.size < _FEWEST_TO_TELL_NOISE or jump <= _NOISE_JUMP * curve.current.std():
         return curve
     return replace(curve, warnings=(_ONLY_NOISE, *curve.warnings))
 
@@ -83,8 +85,14 @@ def peak_power(record: Record) -> tuple[float, str] | None:
     return (1000 * found["pmp_W"], "mW") if found["pmp_W"] else None
 
 
-def _names(scans: Sequence[Scan]) -> list[tuple[str, str]]:
-    """Return each curve's folder below the common one, and its name there."""
+def hysteresis_index(forward_power: float, reverse_power: float) -> float:
+    """Return the fraction of the reverse scan's peak power that the forward scan lacks."""
+    return 1 - forward_power / reverse_power
+
+
+def _named(scans: Sequence[Scan]) -> Iterator[tuple[Record, Curve | None, str, str]]:
+    """Yield each scan that could be read, with its folder below the common one and its name."""
+    scans = [scan for scan in scans if scan[0]["illuminated"] is not None]
     homes = {r["source"]: Path(os.path.abspath(r["source"])).parent.parts for r, _ in scans}  # noqa: PTH100
     homes.pop("", None)
     shared = len(os.path.commonprefix(list(homes.values())))  # noqa: RUF071
@@ -99,12 +107,10 @@ def _names(scans: Sequence[Scan]) -> list[tuple[str, str]]:
         for part in parts:
             users.setdefault(part, []).append(record)
     plain = {part: _without_scan_words(part, records) for part, records in users.items()}
-    names = []
-    for (record, _), parts in zip(scans, rows, strict=True):
+    for (record, curve), parts in zip(scans, rows, strict=True):
         *folders, stem, label = (plain[part] for part in parts)
         folder, name = "/".join(filter(None, folders)), ": ".join(filter(None, (stem, label)))
-        names.append((folder, name or folder or "device" * bool(record["source"])))
-    return names
+        yield record, curve, folder, name or folder or "device" * bool(record["source"])
 
 
 def _without_scan_words(text: str, records: Sequence[Record]) -> str:
@@ -141,4 +147,4 @@ def _compare(*scans: Scan) -> None:
     for record in (forward, reverse):
         record["warnings"] += [asdict(notice) for notice in notices]
         if rising and falling and rising[1] == falling[1]:
-            record["metrics"]["hysteresis_index"] = 1 - rising[0] / falling[0]
+            record["metrics"]["hysteresis_index"] = hysteresis_index(rising[0], falling[0])

@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import partial
 from pathlib import Path
@@ -21,7 +21,7 @@ from .devices import check_name_part, marked_if_noise, sort_into_devices
 from .parallel import CHUNK, parallel_map
 
 _LARGEST_HASHED_FILE = 2**30  # bytes; far above what the reader accepts
-_POINTS_FOR_HYSTERESIS = 500
+_POINTS_FOR_HYSTERESIS = 500  # kept of a curve to compare scans; a judgement, to save memory
 # What a batch adds to a record, where the points were fitted as they stand.
 AS_MEASURED = {"voltage_range_V": None, "offset_removed": None}
 
@@ -114,13 +114,9 @@ def fit_curves(
     if not all(isinstance(curve, Curve) for curve in curves):
         raise InputError("fit_curves takes Curve objects. Use fit_files for paths.")
     fit_one = partial(_fit_curve, voltage_range=voltage_range, options=options)
-
-    def work(done: list[list[BatchFit]]) -> None:
-        fits = parallel_map(fit_one, curves, jobs, progress and "Fitting")
-        for found, curve in zip(fits, curves, strict=True):
-            done.append([replace(found, curve=curve)])
-
-    return _gather(work, group_by, device_by, keep_curves=True)
+    fits = zip(parallel_map(fit_one, curves, jobs, progress and "Fitting"), curves, strict=True)
+    placed = enumerate(replace(found, curve=curve) for found, curve in fits)
+    return _gather(placed, group_by, device_by, keep_curves=True)
 
 
 def fit_files(
@@ -160,16 +156,17 @@ def fit_files(
     most = min(len(files), CHUNK)
     read = partial(_fit_file, reading=reading, fit_one=fit_one, most=most, whole=keep_curves)
 
-    def work(done: list[list[BatchFit]]) -> None:
+    def placed() -> Iterator[tuple[int, BatchFit]]:
         waiting = []
-        for digest, fits, curves in parallel_map(read, files, jobs, progress and "Fitting files"):
-            done.append(fits)
-            waiting += [(fits, curve, digest) for curve in curves]
+        results = parallel_map(read, files, jobs, progress and "Fitting files")
+        for place, (digest, fits, curves) in enumerate(results):
+            yield from ((place, _with_checksum(found, digest)) for found in fits)
+            waiting += [(place, curve, digest) for curve in curves]
         rest = parallel_map(fit_one, [each[1] for each in waiting], jobs, progress and "Fitting")
-        for found, (fits, curve, digest) in zip(rest, waiting, strict=True):
-            fits.append(BatchFit(found.record | {"sha256": digest}, found.cell, curve))
+        for found, (place, curve, digest) in zip(rest, waiting, strict=True):
+            yield place, _with_checksum(replace(found, curve=curve), digest)
 
-    return _gather(work, group_by, device_by, keep_curves)
+    return _gather(placed(), group_by, device_by, keep_curves)
 
 
 def split_options(options: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -204,25 +201,26 @@ def cause_of(error: Exception) -> str:
 
 
 def _gather(
-    work: Callable[[list[list[BatchFit]]], None],
-    group_by: str,
-    device_by: str | None,
-    keep_curves: bool,
+    placed: Iterable[tuple[int, BatchFit]], group_by: str, device_by: str | None, keep_curves: bool
 ) -> list[BatchFit]:
-    """Let `work` fill a list for each input, and relate whatever it finishes."""
+    """Collect fits, each with the place of its input, and sort those finished into devices."""
     check_name_part(group_by, device_by)
-    done: list[list[BatchFit]] = []
+    done: list[tuple[int, BatchFit]] = []
 
     def finished() -> list[BatchFit]:
-        fits = [found for each in done for found in each]
+        fits = [found for _, found in sorted(done, key=lambda each: each[0])]
         sort_into_devices([(found.record, found.curve) for found in fits], group_by, device_by)
         return fits if keep_curves else [replace(found, curve=None) for found in fits]
 
     try:
-        work(done)
+        done.extend(placed)  # keeps what came before an interruption
     except KeyboardInterrupt:
         raise Interrupted(finished()) from None
     return finished()
+
+
+def _with_checksum(found: BatchFit, digest: str | None) -> BatchFit:
+    return replace(found, record=found.record | {"sha256": digest})
 
 
 def _fit_curve(
@@ -272,14 +270,12 @@ def _fit_file(
                 "`pvlib-local series`, or `pvlib-local diagnose` with the device's curves."
             )
     except Exception as error:
-        record = _refusal(str(path), cause_of(error)).record
-        return digest, [BatchFit(record | {"sha256": digest})], []
+        return digest, [_refusal(str(path), cause_of(error))], []
     if len(curves) > most:
         return digest, [], curves
     fits = []
     for curve in curves:
-        found = fit_one(curve)
         step = 1 if whole else curve.voltage.size // _POINTS_FOR_HYSTERESIS + 1
         kept = replace(curve, voltage=curve.voltage[::step], current=curve.current[::step])
-        fits.append(BatchFit(found.record | {"sha256": digest}, found.cell, kept))
+        fits.append(replace(fit_one(curve), curve=kept))
     return digest, fits, []

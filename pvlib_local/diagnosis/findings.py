@@ -7,16 +7,20 @@ import numpy as np
 from ..curve import Curve
 from ..errors import Notice
 from .measurements import Comparable
-from .resistance import Route, scale_of, voltage_error
-from .result import LOSSES, ROUTES, Diagnosis
+from .resistance import Resistance, scale_of, voltage_error
+from .result import LOSSES, METHODS, Diagnosis
 from .slopes import slopes_of
 
-# The conflict that keeps a route out of the losses.
+# The conflict that keeps a method out of the losses.
 SPOILED_BY = {"suns_voc": "voc-mismatch", "light_dark": "superposition-fails"}
 
+# These limits are judgements, which no source or trial has set.
 _VOLTAGE_GAP = 0.005  # V a cell; more than a kelvin or two would explain
-_FALLING = 0.005  # of Isc, between short circuit and maximum power
-_NEAR_IDEAL = 0.02  # of fill factor
+_FALLING = 0.005  # of Isc; the least fall of photocurrent up to Vmp that is reported
+_STEEPER = 2  # how many times the dark curve's slope at 0 V shows such a fall
+_NEAR_IDEAL = 0.02  # of fill factor; a smaller loss is not worth dividing
+_NEARLY_LARGEST = 0.85  # of the largest loss; another that reaches this is named too
+
 _WHY_APART = {
     "light_dark": "Light and dark agree only if light leaves the junction, the contacts and the "
     "temperature as they were.",
@@ -57,7 +61,7 @@ def conflicts(light: Curve, used: Comparable) -> list[Notice]:
         )
         notices.append(Notice("superposition-fails", message))
     apparent, real = (slopes_of(curve).conductance for curve in (light, dark))
-    if apparent > 2 * real and (apparent - real) * points.vmp > _FALLING * points.isc:
+    if apparent > _STEEPER * real and (apparent - real) * points.vmp > _FALLING * points.isc:
         message = (
             "Around 0 V the light curve is over twice as steep as the dark one. Most of that "
             "slope is photocurrent that falls with bias, which counts here as recombination."
@@ -66,13 +70,15 @@ def conflicts(light: Curve, used: Comparable) -> list[Notice]:
     return notices
 
 
-def disagreement(routes: dict[str, Route], factor: float, unit: str) -> list[Notice]:
-    """Name the routes to Rs that differ, and what could part them."""
-    apart = [(a, b) for a, b in combinations(routes, 2) if routes[a].differs_from(routes[b])]
+def disagreement(methods: dict[str, Resistance], factor: float, unit: str) -> list[Notice]:
+    """Name the methods to Rs that differ, and the possible causes."""
+    apart = [(a, b) for a, b in combinations(methods, 2) if methods[a].differs_from(methods[b])]
     if not apart:
         return []
     pairs = [
-        " against ".join(f"{routes[name].value * factor:.3g} from {ROUTES[name]}" for name in pair)
+        " against ".join(
+            f"{methods[name].value * factor:.3g} from {METHODS[name]}" for name in pair
+        )
         for pair in apart
     ]
     causes = [cause for name, cause in _WHY_APART.items() if any(name in pair for pair in apart)]
@@ -156,12 +162,12 @@ def _largest(found: Diagnosis) -> str:
 
 
 def _contenders(found: Diagnosis, light: Curve, losses: dict[str, float]) -> list[str]:
-    """List, largest first, the losses that come near the lead anywhere in the margin of Rs."""
+    """List, largest first, the losses that are nearly the largest for some Rs in its margin."""
     points = light.key_points
     margin = found.series_resistance_margin[found.losses_from["series"] or "fit"] or 0
     leeway = margin / scale_of(light)[0] * points.imp**2 / (points.voc * points.isc)
     series, rest, leaders = losses["series"], losses["recombination"], set()
     for shift in (-min(leeway, series), 0, min(leeway, max(rest, 0))):
         moved = losses | {"series": series + shift, "recombination": rest - shift}
-        leaders |= {name for name in moved if moved[name] >= 0.85 * max(moved.values())}
+        leaders |= {name for name in moved if moved[name] >= _NEARLY_LARGEST * max(moved.values())}
     return sorted(leaders, key=lambda name: -losses[name])

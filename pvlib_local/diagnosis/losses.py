@@ -31,10 +31,17 @@ def leakage(cell: Cell, junction_voltage: float) -> float:
 def fill_factor_losses(
     points: KeyPoints, ideal: float, resistance: float, fitted: Cell, shunted: Cell
 ) -> dict[str, float]:
-    """Give the power lost in the resistance and in a circuit's shunts over Voc Isc, and the rest.
+    """Divide the lost fill factor: ``ideal - measured = series + shunt + recombination``.
 
-    The fitted curve is redrawn without the resistance, because its first-order loss, Imp² Rs,
-    would leave half of a gross one to be called recombination.
+    1. Redraw the fitted curve against the junction voltage ``V + I Rs``. The series loss is the
+       gain in peak power over Voc Isc. The first-order loss, Imp² Rs, is too small for a large Rs.
+    2. The shunt loss is the power in the shunts of `shunted` at that peak, over Voc Isc.
+    3. What remains is put down to recombination.
+
+    References
+    ----------
+    A. Khanna and others, IEEE Journal of Photovoltaics 3, 1170 (2013),
+    doi:10.1109/JPHOTOV.2013.2270348.
     """
     voltage = np.linspace(0, points.voc, 1001)
     current = fitted.current(voltage)

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..batch.devices import sort_into_devices
+from ..batch.devices import hysteresis_index, sort_into_devices
 from ..curve import Curve, JscVocTable
 from ..curve.jsc_voc import ONE_TEMPERATURE
 from ..errors import Notice
@@ -21,8 +21,8 @@ from ..fitting.results.record import Record, curve_record
 
 Measurement = Curve | JscVocTable
 
-ONE_SUN = 1000.0  # W/m²
-_SAME_INTENSITY = 0.1  # in ln Isc
+ONE_SUN = 1000.0  # W/m², as in the standard test conditions
+_SAME_INTENSITY = 0.1  # in ln Isc; a judgement of how far a lamp and a cell drift
 _KIND_IN_NAME = re.compile(
     r"(?<![^\W_])((suns?|[ij]sc)[ _-]?voc|am ?1[.p]?5g?|[ij]-?v"
     r"|\d+([.,p]\d+)?[ _]?(suns?|m?w[ _]?c?m-?2|mw))(?![^\W_])[ _.,-]*",
@@ -200,7 +200,7 @@ def _like(lead: Measurement, item: Measurement) -> Measurement | str:
 
 
 def _place(found: Comparable, item: Measurement) -> str:
-    """Give a measurement its part, or return why it has none."""
+    """Store a measurement in `found`, or return why it is left out."""
     repeated = "as a repeat of another measurement"
     if isinstance(item, JscVocTable):
         if found.table:
@@ -217,13 +217,16 @@ def _place(found: Comparable, item: Measurement) -> str:
         opposite = directions.keys() == {"forward", "reverse"}
         levels = item.irradiance_w_m2, found.light.irradiance_w_m2
         dimmed = _apart(item.key_points.isc, found.light.key_points.isc) > _SAME_INTENSITY
-        if dimmed and not (all(levels) and levels[0] == levels[1]):  # or else it has degraded
+        # A lower Isc at the same stated irradiance is degradation, and not another intensity.
+        if dimmed and not (all(levels) and levels[0] == levels[1]):
             if opposite:
                 return "as the scan runs the other way"
             found.others.append(item)
         elif opposite and found.hysteresis_index is None:
             forward, reverse = directions["forward"], directions["reverse"]
-            found.hysteresis_index = 1 - forward.key_points.pmp / reverse.key_points.pmp
+            found.hysteresis_index = hysteresis_index(
+                forward.key_points.pmp, reverse.key_points.pmp
+            )
             found.warnings += hysteresis(forward, reverse)
         else:
             return repeated

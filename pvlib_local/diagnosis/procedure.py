@@ -20,16 +20,23 @@ from ..io.options import ReadOptions
 from . import findings, resistance
 from .losses import fill_factor_losses, ideal_fill_factor, leakage
 from .measurements import Comparable, Measurement, by_device, comparable, label
-from .resistance import Route
-from .result import ROUTES, Diagnosis
+from .resistance import Resistance
+from .result import METHODS, Diagnosis
 
 Given = Measurement | str | PathLike[str]
 
 _ONE = (Curve, JscVocTable, str, PathLike)
 _UNUSABLE = {"poor-fit", "no-diode", "not-converged"}
-_FEWEST_FOR_PSEUDO_CURVE = 4
-_CLEARLY_NEARER = 2  # times
-_FEWEST_DARK_POINTS = 5
+
+# How many times nearer to the dark curve a circuit must be than the next. The rule decided 43 of 51
+# synthetic light curves that fitted several circuits, all rightly.
+_CLEARLY_NEARER = 2
+
+# These limits are judgements, which no source or trial has set.
+_FEWEST_DARK_POINTS = 5  # below Vmp, to choose among circuits
+_FEWEST_FOR_PSEUDO_CURVE = 4  # intensities
+_MOST_DARK_LEAKAGE = 1.2  # at Vmp, over the Isc - Imp that the light curve loses there
+
 _DARK_IS_USED = " The dark curve that was given does not decide this, but the losses use its shunt."
 
 
@@ -93,17 +100,17 @@ def _completed(found: Diagnosis, used: Comparable) -> Diagnosis:
     result = fit(marked_if_noise(lead), model="extended") if lead else None
     factor, unit = resistance.scale_of(lead) if lead else (1.0, "ohm")
     notices = [*found.warnings, *used.warnings]
-    routes: dict[str, Route] = {}
+    methods: dict[str, Resistance] = {}
     if light and result and light.key_points.fill_factor > 0:
         dark = _dark_fit(used.dark, light, notices)
         notices += findings.conflicts(light, used)
         if dark and all(notice.code != "superposition-fails" for notice in notices):
             result = _decided_by_dark(light, result, dark.curve)
-        routes = _routes(light, used, result, notices)
-        notices += findings.disagreement(routes, factor, unit)
-        found = _with_losses(found, result, dark, routes, {notice.code for notice in notices})
+        methods = _resistances(light, used, result, notices)
+        notices += findings.disagreement(methods, factor, unit)
+        found = _with_losses(found, result, dark, methods, {notice.code for notice in notices})
     elif result and _is_usable(result) and resistance.is_lumped(result.cell):
-        routes = {"fit": resistance.from_fit(result)}
+        methods = {"fit": resistance.from_fit(result)}
     undecided = bool(result and result.rival_circuits) and found.losses_from["shunt"] == "dark"
     for notice in result.warnings if result else ():
         advises_dark = undecided and notice.code == "circuit-ambiguous"
@@ -113,23 +120,20 @@ def _completed(found: Diagnosis, used: Comparable) -> Diagnosis:
         said = {notice.code for notice in notices}
         own = [notice for notice in item.warnings if notice.code not in said]
         notices += [Notice(notice.code, f"{label(item)}: {notice.message}") for notice in own]
-    values = {name: route.value * factor for name, route in routes.items()}
-    margins = {name: route.margin * factor for name, route in routes.items()}
+    values = {name: method.value * factor for name, method in methods.items()}
+    margins = {name: method.margin * factor for name, method in methods.items()}
     found = replace(
         found,
         used=used,
         fit=result,
         warnings=tuple(notices),
         pseudo_fill_factor=_pseudo_fill_factor(used),
-        series_resistance={name: values.get(name) for name in ROUTES},
-        series_resistance_margin={name: margins.get(name) for name in ROUTES},
+        series_resistance={name: values.get(name) for name in METHODS},
+        series_resistance_margin={name: margins.get(name) for name in METHODS},
         resistance_unit=unit,
     )
-    return replace(
-        found,
-        conclusion=findings.conclusion(found),
-        next_measurement=findings.next_measurement(found),
-    )
+    conclusion, advice = findings.conclusion(found), findings.next_measurement(found)
+    return replace(found, conclusion=conclusion, next_measurement=advice)
 
 
 def _is_usable(result: FitResult) -> bool:
@@ -141,11 +145,10 @@ def _dark_fit(dark: Curve | None, light: Curve, notices: list[Notice]) -> FitRes
     if dark is None:
         return None
     points = light.key_points
+    lost = points.isc - points.imp
     try:
         result = fit(dark, model="extended")
-        if _is_usable(result) and leakage(result.cell, points.vmp) < 1.2 * (
-            points.isc - points.imp
-        ):
+        if _is_usable(result) and leakage(result.cell, points.vmp) < _MOST_DARK_LEAKAGE * lost:
             return result
         cause = "No circuit fits it, or it leaks more than the light curve allows."
     except InputError as error:
@@ -176,61 +179,61 @@ def _decided_by_dark(light: Curve, result: FitResult, dark: Curve) -> FitResult:
         f"The light curve alone also allows {' or '.join(map(repr, names))}, but the dark curve "
         "favours the circuit that is given."
     )
-    # The refit advises the extended model, which has been tried.
+    # Drop the refit's advice to try the extended model, which has been tried.
     own = (replace(each, message=each.message.split(" Try model=")[0]) for each in chosen.warnings)
     return replace(chosen, warnings=(Notice("circuit-ambiguous", message), *own))
 
 
-def _routes(
+def _resistances(
     light: Curve, used: Comparable, result: FitResult, notices: list[Notice]
-) -> dict[str, Route]:
+) -> dict[str, Resistance]:
     tried = {
         "fit": resistance.from_fit(result) if _is_usable(result) else None,
         "suns_voc": resistance.from_suns_voc(light, used.table) if used.table else None,
         "light_dark": resistance.from_dark(light, used.dark) if used.dark else None,
         "intensities": resistance.from_intensities(light, used.others) if used.others else None,
     }
-    points, routes = light.key_points, {}
-    for name, route in tried.items():
-        if route is None:
+    points, methods = light.key_points, {}
+    for name, method in tried.items():
+        if method is None:
             continue
         # At maximum power V/I is the whole slope, of which the resistance is only a part.
-        if -route.margin <= route.value <= points.vmp / points.imp:
-            routes[name] = route
+        if -method.margin <= method.value <= points.vmp / points.imp:
+            methods[name] = method
             continue
         cause = (
             f"the data do not reach a current of {1 - points.imp / points.isc:.1%} of Isc"
-            if math.isnan(route.value)
+            if math.isnan(method.value)
             else "it would be negative or more than the light curve allows. Check that the device, "
             "its temperature and the units were the same"
         )
-        notices.append(Notice("route-failed", f"There is no Rs from {ROUTES[name]}: {cause}."))
-    return routes
+        notices.append(Notice("route-failed", f"There is no Rs from {METHODS[name]}: {cause}."))
+    return methods
 
 
 def _with_losses(
     found: Diagnosis,
     result: FitResult,
     dark: FitResult | None,
-    routes: dict[str, Route],
+    methods: dict[str, Resistance],
     codes: set[str],
 ) -> Diagnosis:
     """Divide the lost fill factor, with the series resistance that deserves the most trust."""
     points, cell = result.curve.key_points, result.cell
     ideal = ideal_fill_factor(points.voc, cell.nNsVth / cell.ideality_factor)
-    if "fit" not in routes:
+    if "fit" not in methods:
         return replace(found, ideal_fill_factor=ideal)
-    # Without a model, photocurrent that falls with bias passes for resistance.
+    # The methods without a model mistake photocurrent that falls with bias for resistance.
     falls = any("collection" in each for each in (result.elements, *result.rival_circuits))
     trusted = [
         name
         for name in ("suns_voc", "intensities", "light_dark")
-        if name in routes
+        if name in methods
         and not codes & {"photocurrent-falls", findings.SPOILED_BY.get(name)}
-        and not ((falls or name == "light_dark") and routes[name].differs_from(routes["fit"]))
+        and not ((falls or name == "light_dark") and methods[name].differs_from(methods["fit"]))
     ]
     basis, shunted = [*trusted, "fit"][0], (dark or result).cell
-    losses = fill_factor_losses(points, ideal, max(routes[basis].value, 0), cell, shunted)
+    losses = fill_factor_losses(points, ideal, max(methods[basis].value, 0), cell, shunted)
     return replace(
         found,
         ideal_fill_factor=ideal,

@@ -1,8 +1,15 @@
-"""The series resistance at the maximum power point, by four routes.
+"""The series resistance at the maximum power point, by four methods.
 
 The three without a model compare points at which the junction carries the same current, Isc - Imp,
 while the terminals carry different ones. With a shunt they come out low by the fraction
 ``Vmp / (Imp Rsh)``, as Isc is then a little less than the photocurrent.
+
+References
+----------
+M. Wolf and H. Rauschenbach, Advanced Energy Conversion 3, 455 (1963).
+
+D. Pysch, A. Mette and S. W. Glunz, Solar Energy Materials and Solar Cells 91, 1698 (2007),
+doi:10.1016/j.solmat.2007.05.026.
 """
 
 import math
@@ -20,18 +27,22 @@ from ..fitting.results.estimate import Estimate
 from .losses import junction_of
 from .measurements import Measurement, kelvin
 
+_VOLTS_PER_KELVIN = 2e-3  # a cell; the usual rule of thumb for the fall of Voc with temperature
+
+# These limits are judgements, which no source or trial has set.
 _VOLTAGE_ERROR = 1e-3  # V a cell, between two measurements that are said to be equally warm
-_VOLTS_PER_KELVIN = 2e-3  # a cell; by about this much warmth lowers a junction's voltage
+_RELATIVE_MARGIN = 0.1  # by which two methods may differ, beyond their own margins
+_NEAR, _FEWEST_NEAR = 0.4, 8  # a distance in ln I, and the points within it that allow smoothing
 
 
 @dataclass(frozen=True)
-class Route:
+class Resistance:
     """A series resistance, in volts over the curve's unit of current.
 
     Attributes
     ----------
     value : float
-        NaN if the data do not reach the points that the route needs.
+        NaN if the data do not reach the points that the method needs.
     margin : float
         How far the fit's interval, or an error of voltage or temperature, could move it.
     """
@@ -39,9 +50,9 @@ class Route:
     value: float
     margin: float
 
-    def differs_from(self, other: "Route") -> bool:
-        """Whether two routes are further apart than their margins and a tenth of their size."""
-        allowed = self.margin + other.margin + 0.1 * max(self.value, other.value)
+    def differs_from(self, other: "Resistance") -> bool:
+        """Whether two methods are further apart than their margins and a tenth of their size."""
+        allowed = self.margin + other.margin + _RELATIVE_MARGIN * max(self.value, other.value)
         return abs(self.value - other.value) > allowed
 
 
@@ -59,53 +70,62 @@ def is_lumped(cell: Cell) -> bool:
     return len(junction_of(cell).elements) == len(cell.elements)
 
 
-def from_fit(result: FitResult) -> Route:
+def from_fit(result: FitResult) -> Resistance:
     """Return the drop across all the fitted series elements at maximum power, over the current."""
     cell, bare = result.cell, junction_of(result.cell)
     if is_lumped(cell):
-        return Route(cell.resistance_series, _reach(result.parameters["resistance_series"]))
+        return Resistance(cell.resistance_series, _reach(result.parameters["resistance_series"]))
     # Series elements trade against each other, so Rs's own interval says little of their sum.
-    # What n leaves unexplained of the fall from Voc to Vmp is theirs.
+    # The margin is how far the interval of n moves the diode's own fall from Voc to Vmp.
     points = cell.key_points()
     volts = cell.nNsVth * _reach(result.parameters["ideality_factor"]) / cell.ideality_factor
     margin = volts * -math.log1p(-min(points.imp / points.isc, 0.99)) / points.imp
-    return Route(max(float(bare.voltage(points.imp)) - points.vmp, 0) / points.imp, margin)
+    return Resistance(max(float(bare.voltage(points.imp)) - points.vmp, 0) / points.imp, margin)
 
 
-def from_suns_voc(light: Curve, table: JscVocTable) -> Route:
-    """Set the light curve against the pseudo curve. A gap between their Voc joins the margin."""
+def from_suns_voc(light: Curve, table: JscVocTable) -> Resistance:
+    """Return ``Rs = (Voc(Isc - Imp) - Vmp) / Imp``, where Voc(I) is the Suns-Voc curve.
+
+    Any gap between the two measurements' Voc at one sun is added to the margin.
+    """
     points = light.key_points
     pseudo = float(table.voc_at(np.array(points.isc - points.imp)))
     gap = float(np.nan_to_num(abs(table.voc_one_sun - points.voc)))
     error = _VOLTAGE_ERROR * (light.cells_in_series or 1) + gap
     error = max(error, voltage_error(light, table))
-    return Route((pseudo - points.vmp) / points.imp, error / points.imp)
+    return Resistance((pseudo - points.vmp) / points.imp, error / points.imp)
 
 
-def from_dark(light: Curve, dark: Curve) -> Route:
-    """Set the light curve against the dark one, less the dark curve's own resistive drop."""
+def from_dark(light: Curve, dark: Curve) -> Resistance:
+    """Return ``Rs = (Vd(Isc - Imp) - Vmp - (Isc - Imp) Rd) / Imp``, where Vd(I) is the dark curve.
+
+    ``Rd = (Vd(Isc) - Voc) / Isc`` is the series resistance in the dark.
+    """
     points = light.key_points
     inner, error = points.isc - points.imp, voltage_error(light, dark)
     gap = voltage_at(dark, inner) - points.vmp
     own = (voltage_at(dark, points.isc) - points.voc) / points.isc
     if math.isnan(own):  # the sweep stops short of Isc, so both must share one resistance
         own = gap / points.isc
-    return Route((gap - inner * own) / points.imp, error / points.isc)
+    return Resistance((gap - inner * own) / points.imp, error / points.isc)
 
 
-def from_intensities(light: Curve, others: Sequence[Curve]) -> Route:
-    """Draw a line through the points that lie equally far below each curve's Isc."""
+def from_intensities(light: Curve, others: Sequence[Curve]) -> Resistance:
+    """Return ``Rs = -dV/dI`` of a line through the points that lie Isc - Imp below each Isc.
+
+    The margin is the error of voltage plus twice the scatter, over the range of current.
+    """
     inner = light.key_points.isc - light.key_points.imp
     curves = [light, *others]
     currents = np.array([curve.key_points.isc - inner for curve in curves])
     voltages = np.array([voltage_at(curve, inner) for curve in curves])
     reached = np.isfinite(voltages)
     if reached.sum() < 2:
-        return Route(math.nan, math.nan)
+        return Resistance(math.nan, math.nan)
     error = max(voltage_error(light, curve) for curve in others)
     line = np.polynomial.Polynomial.fit(currents[reached], voltages[reached], 1)
     error += 2 * np.std(voltages[reached] - line(currents[reached]))
-    return Route(-float(line.deriv()(0)), float(error / np.ptp(currents[reached])))
+    return Resistance(-float(line.deriv()(0)), float(error / np.ptp(currents[reached])))
 
 
 def voltage_at(curve: Curve, inner: float) -> float:
@@ -117,8 +137,8 @@ def voltage_at(curve: Curve, inner: float) -> float:
     voltage, current = merge_repeats(curve.voltage, curve.current)
     usable = (voltage > 0) & (current < isc)
     voltage, logs = voltage[usable], np.log((isc - current[usable]) / inner)
-    near = np.abs(logs) < 0.4
-    if near.sum() >= 8 and logs[near].min() < 0 < logs[near].max():  # enough to average noise
+    near = np.abs(logs) < _NEAR
+    if near.sum() >= _FEWEST_NEAR and logs[near].min() < 0 < logs[near].max():
         return float(np.polyfit(logs[near], voltage[near], 3)[-1])
     rising = logs < np.minimum.accumulate(np.append(logs[1:], np.inf)[::-1])[::-1]
     if rising.sum() < 2:

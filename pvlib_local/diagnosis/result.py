@@ -10,13 +10,16 @@ from ..fitting.results.record import Record, strict
 from ..fitting.results.text import estimate_cells
 from .measurements import Comparable
 
-ROUTES = {
+Values = dict[str, float | None]
+
+METHODS = {
     "fit": "the fit",
     "suns_voc": "Suns-Voc",
     "light_dark": "light and dark",
     "intensities": "several intensities",
 }
 LOSSES = {"series": "series resistance", "shunt": "the shunt", "recombination": "recombination"}
+_MEASURED = ("series", "shunt")  # recombination is the remainder
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,13 +43,13 @@ class Diagnosis:
     pseudo_fill_factor, ideal_fill_factor : float or None
         Without series resistance; and for one diode with n = 1 alone, at the measured Voc.
     series_resistance, series_resistance_margin : dict
-        At maximum power, by "fit", "suns_voc", "light_dark" and "intensities"; and the leeway.
+        At maximum power, by "fit", "suns_voc", "light_dark" and "intensities"; and their margins.
     resistance_unit : {"ohm cm2", "ohm"}
         Ohms if the area is unknown, and for a module.
     fill_factor_losses : dict
         To "series", "shunt" and "recombination". They add up to the ideal less the measured one.
     losses_from : dict
-        The route that the "series" loss rests on, and the curve whose fit gave the "shunt".
+        The method that the "series" loss rests on, and the curve whose fit gave the "shunt".
     conclusion, next_measurement : str
         What limits the device, and what would say more.
     """
@@ -59,19 +62,11 @@ class Diagnosis:
     fit: FitResult | None = None
     pseudo_fill_factor: float | None = None
     ideal_fill_factor: float | None = None
-    series_resistance: dict[str, float | None] = field(
-        default_factory=lambda: dict.fromkeys(ROUTES)
-    )
-    series_resistance_margin: dict[str, float | None] = field(
-        default_factory=lambda: dict.fromkeys(ROUTES)
-    )
+    series_resistance: Values = field(default_factory=lambda: dict.fromkeys(METHODS))
+    series_resistance_margin: Values = field(default_factory=lambda: dict.fromkeys(METHODS))
     resistance_unit: str = "ohm"
-    fill_factor_losses: dict[str, float | None] = field(
-        default_factory=lambda: dict.fromkeys(LOSSES)
-    )
-    losses_from: dict[str, str | None] = field(
-        default_factory=lambda: dict.fromkeys(["series", "shunt"])
-    )
+    fill_factor_losses: Values = field(default_factory=lambda: dict.fromkeys(LOSSES))
+    losses_from: dict[str, str | None] = field(default_factory=lambda: dict.fromkeys(_MEASURED))
     conclusion: str = ""
     next_measurement: str = ""
 
@@ -100,17 +95,17 @@ class Diagnosis:
         )
 
     def resistances(self) -> dict[str, str]:
-        """Return the series resistance by each route that the data allow, as text."""
+        """Return the series resistance by each method that the data allow, as text."""
         found, unit = {}, self.resistance_unit.replace("cm2", "cm²")
-        for route, value in self.series_resistance.items():
+        for method, value in self.series_resistance.items():
             if value is not None:
-                margin = self.series_resistance_margin[route] or 0
+                margin = self.series_resistance_margin[method] or 0
                 ends = max(value - margin, 0), value + margin
                 text, spread, *_ = estimate_cells(Estimate(value, unit, None, ends, True))
                 spread = spread if margin < math.inf else "not determined"
-                found[ROUTES[route]] = f"{text} {unit} ({spread})"
+                found[METHODS[method]] = f"{text} {unit} ({spread})"
         return found
 
     def __repr__(self) -> str:
-        routes = [f"Rs from {route}: {text}" for route, text in self.resistances().items()]
-        return "\n".join([self.device, *routes, self.message or self.conclusion])
+        methods = [f"Rs from {method}: {text}" for method, text in self.resistances().items()]
+        return "\n".join([self.device, *methods, self.message or self.conclusion])

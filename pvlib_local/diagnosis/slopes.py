@@ -10,7 +10,10 @@ from ..circuit import thermal_voltage
 from ..curve import Curve
 from ..fitting.procedure import ROOM_TEMPERATURE
 
-_MOST_STEPS = 120  # the slope between closer neighbours is noise
+# These limits are judgements, which no source or trial has set.
+_MOST_STEPS = 120  # in a sweep; the slope between closer neighbours is noise
+_FLAT_REACH = 0.25  # of Voc, on each side of 0 V, for G
+_LINE_FROM, _LINE_TO = 0.5, 5  # the line's window, in `scale` over the diode's current
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,13 +54,22 @@ class Slopes:
 def slopes_of(curve: Curve, scale: float | None = None) -> Slopes:
     """Read G, Rs, n and I0 off a curve, with a line between 0.2 and 2 times a current `scale`.
 
-    The scale is by default Isc, and in the dark half the highest current.
+    The scale is by default Isc, and in the dark half the highest current. With forward current I:
+
+    1. G is the slope of I against V around 0 V, and the diode carries ``Id = I + Isc - G V``.
+    2. A line through ``dV/dId = Rs + (n Ns kT/q) / Id`` gives Rs and n.
+    3. I0 is the geometric mean of ``Id exp(-(V - I Rs) / (n Ns kT/q))`` at the same points.
+
+    References
+    ----------
+    S. S. Hegedus and W. N. Shafarman, Progress in Photovoltaics 12, 155 (2004),
+    doi:10.1002/pip.518.
     """
     steps = np.round(_MOST_STEPS * curve.voltage / max(curve.voltage[-1], 1e-3))
     _, group, counts = np.unique(steps, return_inverse=True, return_counts=True)
     voltage, forward = (np.bincount(group, x) / counts for x in (curve.voltage, -curve.current))
     isc = curve.key_points.isc if curve.illuminated else 0.0
-    flat = np.abs(voltage) <= 0.25 * np.nanmin([curve.key_points.voc, voltage[-1]])
+    flat = np.abs(voltage) <= _FLAT_REACH * np.nanmin([curve.key_points.voc, voltage[-1]])
     conductance = np.polyfit(voltage[flat], forward[flat], 1)[0] if flat.sum() > 1 else math.nan
     diode = forward + isc - np.nan_to_num(conductance) * voltage
     scale = isc or scale or diode.max() / 2
@@ -65,7 +77,7 @@ def slopes_of(curve: Curve, scale: float | None = None) -> Slopes:
         # This mean of 1/I over a step makes the line exact for a diode, however wide the step.
         reciprocal = np.diff(np.log(diode)) / np.diff(diode)
         resistance = np.diff(voltage) / np.diff(diode)
-    used = (reciprocal * scale > 0.5) & (reciprocal * scale < 5) & (resistance > 0)
+    used = (reciprocal * scale > _LINE_FROM) & (reciprocal * scale < _LINE_TO) & (resistance > 0)
     views = voltage, forward, float(conductance), diode, reciprocal, resistance, used
     if used.sum() < 3:
         return Slopes(*views)

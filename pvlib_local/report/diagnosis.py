@@ -8,7 +8,7 @@ from typing import Any, TypeGuard
 from ..batch.parallel import parallel_map
 from ..diagnosis import Diagnosis
 from ..diagnosis.measurements import label
-from ..diagnosis.result import LOSSES, ROUTES
+from ..diagnosis.result import LOSSES, METHODS
 from . import wording
 from .columns import POWERS, Column, Table, measured, parameter_table, per_area_line, text_table
 from .output.files import save, save_numbers
@@ -67,14 +67,14 @@ def summary(diagnoses: Sequence[Diagnosis]) -> Table:
     """Give each device's power, fill factor and losses, and the series resistance behind them."""
     rows = []
     for number, found in enumerate(diagnoses, start=1):
-        record, route = found.to_dict(), found.losses_from["series"]
+        record, method = found.to_dict(), found.losses_from["series"]
         values: dict[Column, Any] = measured(record["fit"]) if found.fit else {}
         values = {column: x for column, x in values.items() if column in POWERS or not column.unit}
         values[Column("pFF", form=".3f")] = found.pseudo_fill_factor
         for name, loss in found.fill_factor_losses.items():
             values[Column(name.title(), "FF lost", "z.3f")] = loss
         unit = found.resistance_unit.replace("cm2", "cm²")
-        values[Column("Rs", unit)] = found.series_resistance.get(route or "fit")
+        values[Column("Rs", unit)] = found.series_resistance.get(method or "fit")
         cells = {
             str(column): column.text(x) if _is_known(x) else "" for column, x in values.items()
         }
@@ -92,9 +92,9 @@ def inputs(found: Diagnosis) -> str:
 
 def budget(found: Diagnosis) -> list[tuple[str, float, str]]:
     """List the steps from the ideal fill factor to the measured one, each with its basis."""
-    route, light = found.losses_from["series"], found.used.light
+    method, light = found.losses_from["series"], found.used.light
     bases = {
-        "series": f"Rs from {ROUTES.get(route or '')}",
+        "series": f"Rs from {METHODS.get(method or '')}",
         "shunt": f"from the fit of the {found.losses_from['shunt']} curve",
         "recombination": "the rest",
     }
@@ -117,7 +117,7 @@ def _in_full(found: Diagnosis) -> str:
         table = aligned(parameter_table(record["fit"]))
         per_area = per_area_line(record["fit"]) * (found.resistance_unit != "ohm")
         parts.append("\n".join(filter(None, [paragraphs(*lines), table, paragraphs(per_area)])))
-    rows = [(f"Rs from {route}", text, "") for route, text in found.resistances().items()]
+    rows = [(f"Rs from {method}", text, "") for method, text in found.resistances().items()]
     rows += [(name, f"{value:z.3f}", basis) for name, value, basis in budget(found)]
     parts += ["\n".join(f"{a:29}{b:7}{c}".rstrip() for a, b, c in rows), notes_of(record)]
     parts += [paragraphs(found.next_measurement, found.conclusion)]
