@@ -10,6 +10,8 @@ from . import values
 
 _PAPERS = "mialhe, hruska, bayhan, jarray or el-tayyan"
 _ELEMENTS = "collection, power-law-shunt, contact-barrier, distributed-resistance or second-diode"
+_IRRADIANCE = "in W/m2, or such as 100mW/cm2 or 1sun"
+_COLUMN = "a label, or a number from 1"
 
 
 def parse(arguments: Sequence[str]) -> Namespace:
@@ -37,12 +39,7 @@ def build_parser() -> ArgumentParser:
     fit = command("fit", "fit every curve in some files")
     _add_output(fit, "results.csv, results.json, report.html and a figure and table for a paper")
     _add_batch(fit)
-    fit.add_argument(
-        "--device",
-        dest="device_by",
-        metavar="PART",
-        help="the part of a name that the scans of one device share, given as for --group",
-    )
+    _add_device(fit, "the part of a name that the scans of one device share, given as for --group")
     _add_reading(fit)
     _add_fitting(fit)
 
@@ -61,22 +58,16 @@ def build_parser() -> ArgumentParser:
         "before 15C). Not needed if the files or their names state them",
     )
     for end, side in (("lowest", "colder"), ("highest", "warmer")):
-        series.add_argument(
-            f"--{end}-temperature",
-            type=values.temperature,
-            metavar="T",
-            help=f"leave out {side} measurements",
-        )
+        flag, summary = f"--{end}-temperature", f"leave out {side} measurements"
+        series.add_argument(flag, type=values.temperature, metavar="T", help=summary)
     _add_reading(series)
     _add_fitting(series)
 
     diagnose = command("diagnose", "find what limits each device, from all that was measured of it")
     _add_output(diagnose, "diagnosis.csv, diagnosis.json and diagnosis.html")
-    diagnose.add_argument(
-        "--device",
-        dest="device_by",
-        metavar="PART",
-        help="what one device's measurements share: folder, the Nth part of their names, or what "
+    _add_device(
+        diagnose,
+        "what one device's measurements share: folder, the Nth part of their names, or what "
         "a regular expression matches",
     )
     _add_reading(diagnose)
@@ -109,6 +100,10 @@ def _add_out(parser: ArgumentParser, names: str) -> None:
     )
 
 
+def _add_device(parser: ArgumentParser, summary: str) -> None:
+    parser.add_argument("--device", dest="device_by", metavar="PART", help=summary)
+
+
 def _add_batch(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add(
@@ -130,44 +125,21 @@ def _add_batch(parser: ArgumentParser) -> None:
 def _add_reading(parser: ArgumentParser) -> None:
     parser.add_argument("paths", nargs="+", metavar="FILE_OR_FOLDER", help="what to read")
     group = parser.add_argument_group("conditions and columns, which override the file")
-    for flag, name, kind, shown, summary in (
+    for flag, name, read, shown, summary in (
         ("temperature", "temperature_kelvin", values.temperature, "T", "such as 33C or 306.15K"),
         ("area", "area_cm2", values.area, "AREA", "in cm2, or as 16mm2; Jsc is Isc over this"),
         ("cells-in-series", "cells_in_series", values.count, "N", "for a module"),
-        (
-            "irradiance",
-            "irradiance_w_m2",
-            values.irradiance,
-            "E",
-            "in W/m2, or such as 100mW/cm2 or 1sun",
-        ),
-        (
-            "voltage-column",
-            "voltage_column",
-            values.column,
-            "COLUMN",
-            "a label, or a number from 1",
-        ),
-        (
-            "current-column",
-            "current_column",
-            values.column,
-            "COLUMN",
-            "a label, or a number from 1",
-        ),
+        ("irradiance", "irradiance_w_m2", values.irradiance, "E", _IRRADIANCE),
+        ("voltage-column", "voltage_column", values.column, "COLUMN", _COLUMN),
+        ("current-column", "current_column", values.column, "COLUMN", _COLUMN),
         ("voltage-unit", "voltage_unit", str, "UNIT", "V or mV"),
         ("current-unit", "current_unit", str, "UNIT", "such as A, mA, mA/cm2 or A/m2"),
     ):
-        group.add_argument(f"--{flag}", dest=name, type=kind, metavar=shown, help=summary)
+        group.add_argument(f"--{flag}", dest=name, type=read, metavar=shown, help=summary)
     light = group.add_mutually_exclusive_group()
-    for flag, lit in (("light", True), ("dark", False)):
-        light.add_argument(
-            f"--{flag}",
-            dest="illuminated",
-            action="store_const",
-            const=lit,
-            help=f"the curves are {flag} ones",
-        )
+    for kind, lit in (("light", True), ("dark", False)):
+        flag, summary = f"--{kind}", f"the curves are {kind} ones"
+        light.add_argument(flag, dest="illuminated", action="store_const", const=lit, help=summary)
 
 
 def _add_fitting(parser: ArgumentParser) -> None:
@@ -206,22 +178,11 @@ def _add_fitting(parser: ArgumentParser) -> None:
         help="in A, or in A/cm2 if only a density is known",
     )
     add("--voltage-noise", type=values.voltage_noise, metavar="SIGMA", help="in V, or such as 1mV")
-    add(
-        "--fix",
-        dest="fixed",
-        type=values.fixed_value,
-        action="append",
-        metavar="NAME=VALUE",
-        help="hold a parameter; may be repeated",
-    )
-    add(
-        "--bound",
-        dest="bounds",
-        type=values.bound,
-        action="append",
-        metavar="NAME=LOW:HIGH",
-        help="limit a parameter; may be repeated",
-    )
+    for flag, name, read, shown, summary in (
+        ("--fix", "fixed", values.fixed_value, "NAME=VALUE", "hold a parameter; may be repeated"),
+        ("--bound", "bounds", values.bound, "NAME=LOW:HIGH", "limit a parameter; may be repeated"),
+    ):
+        add(flag, dest=name, type=read, action="append", metavar=shown, help=summary)
 
 
 def _with_negative_values_attached(arguments: Sequence[str]) -> list[str]:

@@ -11,7 +11,7 @@ from bs4 import BeautifulSoup
 
 from pvlib_local import __version__, fit_files
 from pvlib_local.batch import fits, load_results
-from pvlib_local.report.fits import page
+from pvlib_local.report.fits import figures
 
 
 def saved(folder):
@@ -88,7 +88,7 @@ def test_an_interruption_leaves_the_earlier_results(
 
 
 def test_a_figure_that_fails_loses_no_number(run, write_cell, tmp_path, monkeypatch):
-    monkeypatch.setattr(page, "draw_fit", lambda *_: 1 / 0)
+    monkeypatch.setattr(figures, "draw_fit", lambda *_: 1 / 0)
     assert run("fit", write_cell(), "--out", tmp_path / "out").status == 0
     assert "could not be drawn" in report(tmp_path / "out").text
     assert "ideality factor" in report(tmp_path / "out").select_one("section table").text
@@ -124,7 +124,7 @@ def interrupt(*_, **__):
 
 def test_the_numbers_are_saved_before_drawing(run, write_cell, tmp_path, monkeypatch):
     run("fit", write_cell(), "--out", out := tmp_path / "out", "--figures", 0)
-    monkeypatch.setattr(page, "draw_fit", interrupt)
+    monkeypatch.setattr(figures, "draw_fit", interrupt)
     assert run("fit", write_cell(ideality=1.9), "--out", out).status == 130
     assert load_results(out)[0].cell.ideality_factor == pytest.approx(1.9, rel=0.01)
     assert sorted(path.name for path in out.glob("re*")) == ["results.csv", "results.json"]

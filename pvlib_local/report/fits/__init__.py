@@ -1,1 +1,1 @@
-"""A batch of fits: sorted in `overview`, shown by `text` and `page`, and written by `saving`."""
+"""A batch of fits: sorted in `overview`, shown by `text`, and written by `saving`."""

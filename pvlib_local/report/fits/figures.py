@@ -12,14 +12,16 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from ..._arrays import FloatArray
 from ...batch import BatchFit
-from ...plots.style import COLOURS
+from ...plots.fit import draw_fit
+from ...plots.style import COLOURS, current_unit
 from ..columns import Column
-from ..output.page import images
+from ..output.page import images, picture
 from ..wording import printable
 from .overview import Overview, Row, Sample
 
-_MOST_POINTS = 300
-_MOST_LABELS = 4
+# Choices of layout.
+_MOST_POINTS = 300  # drawn of one curve
+_MOST_LABELS = 4  # outliers that are numbered in one panel
 _LABEL: dict[str, Any] = {"ha": "center", "fontsize": 8}
 _MOST_GROUPS = 7  # that have a colour, and a curve in the paper's figure
 
@@ -30,6 +32,11 @@ def paper_figure(overview: Overview) -> dict[str, bytes]:
     if not any(row.fit.curve for _, rows in champions for row in rows):
         return {}
     return images(_draw_champions, overview, champions, size=(3.4, 2.9), kinds=("svg", "pdf"))
+
+
+def fit_picture(found: BatchFit) -> str | None:
+    """Return one fit in full, as the address of a picture."""
+    return picture(draw_fit, found.fitted_curve, found.cell)
 
 
 def draw_overlay(figure: Figure, overview: Overview) -> None:
@@ -77,16 +84,16 @@ def sketch(found: BatchFit) -> list[dict[str, Any]]:
         return []
     step = curve.voltage.size // _MOST_POINTS + 1
     voltage, current = curve.voltage[::step], curve.current[::step]
-    unit = curve.current_unit.replace("cm2", "cm²")
+    unit = current_unit(curve)
     with np.errstate(all="ignore"):
         model = found.cell.current(voltage) if found.cell else np.nan * voltage
         if not curve.illuminated:
             size, fit = np.log10(np.abs(current)), np.log10(np.abs(model))
             away = np.abs(voltage) > 0.01 * np.ptp(voltage)
-            misfit = 100 * (np.abs(current) - np.abs(model)) / np.maximum(10**size, 10**fit)
+            residuals = 100 * (np.abs(current) - np.abs(model)) / np.maximum(10**size, 10**fit)
             views = [
                 (f"log₁₀ |I / ({unit})|", size, fit),
-                ("|Data| − |fit| [%]", misfit, 0 * model),
+                ("|Data| − |fit| [%]", residuals, 0 * model),
             ]
         else:
             away = current > -abs(current.max())  # far forward bias would squeeze the rest

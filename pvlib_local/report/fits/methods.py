@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ..._version import __version__
@@ -21,11 +21,18 @@ _DARK_STEPS = {
 
 
 def methods_sentence(records: Sequence[Record], options: dict[str, Any], dead: int) -> str:
-    """Describe the working devices' measurement and fit, and own up to those left out."""
-    light, fits = [r for r in records if r["illuminated"]], [r for r in records if r["model"]]
-    kelvin = [
-        r["temperature_K"] if "temperature-assumed" not in warning_codes(r) else 0 for r in records
-    ]
+    """Describe the working devices' measurement and fit, and count the devices left out."""
+    sentences = [_measurement(records), *_reading(records, dead)]
+    if fits := [record for record in records if record["model"]]:
+        sentences.append(
+            ", ".join([_fit(records, fits, options), *_choices(records, fits, options)])
+        )
+        sentences.append(_intervals(fits))
+    return ". ".join(sentences) + "."
+
+
+def _measurement(records: Sequence[Record]) -> str:
+    light = [record for record in records if record["illuminated"]]
     devices = len({record["device"] or id(record) for record in records})
     directions = sorted({record["direction"] for record in records} - {None})
     lighting = [
@@ -33,49 +40,65 @@ def methods_sentence(records: Sequence[Record], options: dict[str, Any], dead: i
         or "under illumination" * bool(light),
         "in the dark" * (len(light) < len(records)),
     ]
-    measurement = [
+    parts = [
         f"The current–voltage curves of {devices} device{'s' * (devices > 1)}",
         _span("of {} cm²", [record["area_cm2"] for record in records]),
         "were measured",
-        _span("at {} K", kelvin, digits=5),
+        _span("at {} K", [None if _assumed(r) else r["temperature_K"] for r in records], digits=5),
         listed(lighting) + f", in {listed(directions)} scans" * bool(directions),
     ]
-    sentences = [" ".join(filter(None, measurement))]
+    return " ".join(filter(None, parts))
+
+
+def _reading(records: Sequence[Record], dead: int) -> Iterator[str]:
+    """Say which curves count, and what was read from their points without a fit."""
+    light = [record for record in records if record["illuminated"]]
     if dead:
-        sentences.append(
-            f"A further {dead} did not work and {'were' if dead > 1 else 'was'} left out"
-        )
+        yield f"A further {dead} did not work and {'were' if dead > 1 else 'was'} left out"
     if 1 < len({record["device"] for record in light}) < len(light):
-        sentences.append("The medians count each device once, with its best scan")
+        yield "The medians count each device once, with its best scan"
     if light:
-        sentences.append("Voc, Jsc, the fill factor and the peak power were read from the points")
+        yield "Voc, Jsc, the fill factor and the peak power were read from the points"
     if any(record["metrics"]["hysteresis_index"] is not None for record in records):
-        sentences.append("The hysteresis index is 1 − Pmax(forward)/Pmax(reverse)")
-    if fits:
-        ends = [end for record in fits for end in record["voltage_range_V"] or ()]
-        loss = options.get("loss", "linear")
-        fitting = [
-            f"A circuit of {_circuits(fits, options)} was fitted",
-            f"from {min(ends):.3g} to {max(ends):.3g} V" if "voltage_range" in options else "",
-            "by least squares" if loss == "linear" else f"with a {loss} loss",
-            "(on a logarithmic scale in the dark)"
-            * (len(light) < len(records) and "current_noise" not in options),
-            f"with pvlib-local {options.get('package_version', __version__)}",
-        ]
-        choices = ["assuming 25 °C where no temperature was recorded" * (0 in kelvin)]
-        choices += [
-            f"holding {name} at {_number(x)}" for name, x in options.get("fixed", {}).items()
-        ]
-        codes = {code for record in fits for code in warning_codes(record)}
-        choices += [words for code, words in _DARK_STEPS.items() if code in codes]
-        choices += [f"with bounds on {name}" for name in options.get("bounds", {})]
-        choices += ["weighting by the stated noise" * ("current_noise" in options)]
-        methods = sorted({_INTERVALS[record["interval_method"]] for record in fits})
-        sentences.append(", ".join(filter(None, [" ".join(filter(None, fitting)), *choices])))
-        widened = all("interval95_noise" in e for r in fits for e in r["parameters"].values())
-        allowance = ", widened for correlated noise and for what the circuit lacks" * widened
-        sentences.append(f"The 95 % intervals come from {listed(methods, 'or')}{allowance}")
-    return ". ".join(sentences) + "."
+        yield "The hysteresis index is 1 − Pmax(forward)/Pmax(reverse)"
+
+
+def _fit(records: Sequence[Record], fits: Sequence[Record], options: dict[str, Any]) -> str:
+    ends = [end for record in fits for end in record["voltage_range_V"] or ()]
+    loss, dark = options.get("loss", "linear"), not all(r["illuminated"] for r in records)
+    parts = [
+        f"A circuit of {_circuits(fits, options)} was fitted",
+        f"from {min(ends):.3g} to {max(ends):.3g} V" if "voltage_range" in options else "",
+        "by least squares" if loss == "linear" else f"with a {loss} loss",
+        "(on a logarithmic scale in the dark)" * (dark and "current_noise" not in options),
+        f"with pvlib-local {options.get('package_version', __version__)}",
+    ]
+    return " ".join(filter(None, parts))
+
+
+def _choices(
+    records: Sequence[Record], fits: Sequence[Record], options: dict[str, Any]
+) -> Iterator[str]:
+    """Name what the fit assumed, held, left out and weighted."""
+    if any(map(_assumed, records)):
+        yield "assuming 25 °C where no temperature was recorded"
+    yield from (f"holding {name} at {_number(x)}" for name, x in options.get("fixed", {}).items())
+    codes = {code for record in fits for code in warning_codes(record)}
+    yield from (words for code, words in _DARK_STEPS.items() if code in codes)
+    yield from (f"with bounds on {name}" for name in options.get("bounds", {}))
+    if "current_noise" in options:
+        yield "weighting by the stated noise"
+
+
+def _intervals(fits: Sequence[Record]) -> str:
+    methods = sorted({_INTERVALS[record["interval_method"]] for record in fits})
+    widened = all("interval95_noise" in e for r in fits for e in r["parameters"].values())
+    allowance = ", widened for correlated noise and for what the circuit lacks" * widened
+    return f"The 95 % intervals come from {listed(methods, 'or')}{allowance}"
+
+
+def _assumed(record: Record) -> bool:
+    return "temperature-assumed" in warning_codes(record)
 
 
 def _circuits(fits: Sequence[Record], options: dict[str, Any]) -> str:

@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 
 from ...batch import BatchFit
 from ...fitting.results.text import estimate_cells
-from ...methods.hruska_screening import robust_scores
+from ...methods.hruska_screening import FEWEST_CELLS, robust_scores
 from .. import wording
 from ..columns import (
     HYSTERESIS,
@@ -27,11 +27,13 @@ from ..columns import (
 )
 
 _IDEALITY = "ideality_factor"  # what most readers came for, so it has its interval beside it
+_MAD_EFFICIENCY = 0.37  # for normal data, against the standard deviation (Rousseeuw and Croux)
+
+# These limits are judgements, which no source or trial has set.
 _DEAD_BELOW = 0.1  # of the group's median power
-_FEWEST_FOR_OUTLIERS = 5
-_FALSE_ALARMS = 0.01  # for each quantity of a group of like devices
-_LEAST_DEVIATION = 0.005  # relative; smaller differences are no news
-_MEDIAN_EFFICIENCY = 0.37  # of the median absolute deviation, against the standard deviation
+_FALSE_ALARMS = 0.01  # the chance of any outlier, for each quantity of a group of like devices
+_LEAST_DEVIATION = 0.005  # the smallest scale of a group's spread, as a fraction
+_ALIKE = {"temperature_K": ("K", 1.05), "irradiance_W_m2": ("W/m²", 1.25)}  # a group's widest ratio
 
 
 class Row:
@@ -81,17 +83,31 @@ class Sample:
         return f"({text})" if 2 * loose >= len(rows) else text
 
     def outliers(self, column: Column) -> Iterator[Row]:
-        """Yield the devices far from the median. Ratios count, as parameters span decades."""
+        """Yield the devices whose value is far from the group's median.
+
+        1. Score the logarithms of the N values, ``z = (x - median) / (1.48 MAD)``.
+        2. Set the limit of ``|z|`` at Student's quantile for a two-sided chance of 0.01 / N
+           (Bonferroni's correction). It has ``1 + 0.37 N`` degrees of freedom, because the MAD of
+           a few values is an uncertain scale. That approximation is our own.
+        3. Spare a fitted value whose interval for noise holds the median. The wider interval is
+           not used, as like devices have the same discrepancy from the circuit.
+
+        References
+        ----------
+        B. Iglewicz and D. C. Hoaglin, *How to Detect and Handle Outliers*, ASQC (1993).
+
+        P. J. Rousseeuw and C. Croux, Journal of the American Statistical Association 88, 1273
+        (1993), doi:10.1080/01621459.1993.10476408.
+        """
         rows = [row for row in self.having(column) if 0 < row.values[column] < math.inf]
-        if len(rows) < _FEWEST_FOR_OUTLIERS or column == HYSTERESIS:
+        if len(rows) < FEWEST_CELLS or column == HYSTERESIS:
             return
         values = np.array([row.values[column] for row in rows])
         scores = robust_scores(np.log(values), least_scale=_LEAST_DEVIATION)
         median = float(np.median(values))
-        # A few devices give an unsure scale, and many give many chances of a stray value.
-        limit = -stdtrit(1 + _MEDIAN_EFFICIENCY * len(rows), _FALSE_ALARMS / 2 / len(rows))
+        limit = -stdtrit(1 + _MAD_EFFICIENCY * len(rows), _FALSE_ALARMS / 2 / len(rows))
         for row, score in zip(rows, scores, strict=True):
-            estimate = row.fitted.get(column)  # neighbours share their misfit, so it cancels
+            estimate = row.fitted.get(column)
             if abs(score) > limit and not (estimate and for_noise(estimate).covers(median)):
                 yield row
 
@@ -157,7 +173,7 @@ class Overview:
     def hints(self) -> list[str]:
         """Say how to get an efficiency, and where a group's conditions are too unlike."""
         lines = [wording.missing_efficiency(row.record for row in self.working)]
-        for key, unit, alike in (("temperature_K", "K", 1.05), ("irradiance_W_m2", "W/m²", 1.25)):
+        for key, (unit, alike) in _ALIKE.items():
             stated = ([r.record[key] for r in s.rows if r.record[key]] for s in self.samples)
             if unlike := next((x for x in stated if x and max(x) > alike * min(x)), None):
                 lines.append(
