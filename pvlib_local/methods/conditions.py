@@ -10,6 +10,8 @@ from ..errors import InputError, OutOfRangeError
 
 Window = tuple[float, float]  # the lowest and the highest voltage [V]
 
+# These limits are judgements, which neither a paper nor a trial has set.
+_LOWEST_IDEALITY, _HIGHEST_IDEALITY = 0.5, 20  # per cell
 _WORST_MEAN_ERROR = 0.02  # of Isc
 _MOST_NEGATIVE_DROP = -0.02  # Rs Isc / Voc; noise can take a small Rs this far below zero
 
@@ -47,7 +49,7 @@ def require_dark(curve: Curve, method: str) -> None:
 
 def plausible(ideality_factor: float, method: str) -> float:
     """Return n if a diode can have it, and refuse it otherwise."""
-    if not 0.5 < ideality_factor < 20:
+    if not _LOWEST_IDEALITY < ideality_factor < _HIGHEST_IDEALITY:
         raise OutOfRangeError(
             f"{method} gives n = {ideality_factor:.2g}, outside 0.5 to 20. Either one diode does "
             "not describe these points, or the temperature or the number of cells is wrong."

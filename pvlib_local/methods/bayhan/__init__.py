@@ -3,6 +3,11 @@
 Plotting i = Isc - I against V' = V + Isc Rs turns a light curve into a dark one. A straight line
 through ln i gives n and I0, and the other two methods find the n with which a diode of that I0
 passes through one point. Resistances are in ohm, or ohm cm² for a curve of current densities.
+
+References
+----------
+H. Bayhan and M. Bayhan, "A simple approach to determine the solar cell diode ideality factor under
+illumination" (2011).
 """
 
 from ..comparison import Estimator

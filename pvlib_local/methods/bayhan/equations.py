@@ -10,7 +10,7 @@ from ..._arrays import FloatArray
 from ...circuit import i_from_v
 from ...errors import InputError, OutOfRangeError
 
-_SEARCHED = (0.1, 100.0)
+_SEARCHED = (0.1, 100.0)  # the bracket of n, far wider than any diode's
 
 
 @dataclass(frozen=True)

@@ -18,9 +18,12 @@ from .equations import Resistances, ideality_from_open_circuit, ideality_from_po
 Region = Literal["low", "high"] | tuple[float, float]
 
 _NAME = "Each of Bayhan's methods"
-_FEWEST_POINTS = 3
-# Below this fraction of Isc, the difference Isc - I is mostly noise and leakage.
-_SMALLEST_CURRENT = 0.02
+_FEWEST_POINTS = 3  # a line through two has no scatter
+_LOW_FROM, _HIGH_TO = 2 / 3, 4 / 3  # of Voc; the paper's two regions, scaled to any cell
+
+# These limits are judgements, which neither the paper nor a trial has set.
+_SMALLEST_CURRENT = 0.02  # of Isc; below it, Isc - I is mostly noise and leakage
+_SIGNIFICANT = 4  # standard errors, by which the line's slope must exceed zero
 
 
 @dataclass(frozen=True)
@@ -121,13 +124,13 @@ def chan_phang_resistance(curve: Curve) -> float:
     slope = np.linalg.lstsq(terms, curve.voltage[near], rcond=None)[0][:2].sum() / points.isc
     diodes = points.isc - leak * points.voc
 
-    def series(share: float) -> float:
-        return float(slope - 1 / (diodes * (1 + share) / (2 * thermal) + leak))
+    def series(fraction: float) -> float:
+        return float(slope - 1 / (diodes * (1 + fraction) / (2 * thermal) + leak))
 
-    def excess(share: float) -> float:
-        junction = points.vmp + points.imp * series(share)
+    def excess(fraction: float) -> float:
+        junction = points.vmp + points.imp * series(fraction)
         fall = math.exp(min((junction - points.voc) / (2 * thermal), 0))
-        both = diodes * (share * fall**2 + (1 - share) * fall)
+        both = diodes * (fraction * fall**2 + (1 - fraction) * fall)
         return points.isc - both - leak * junction - points.imp
 
     if excess(0) * excess(1) > 0 or (found := series(brentq(excess, 0, 1))) < 0:
@@ -177,7 +180,7 @@ def modified_graphical(
     if current.min() <= 0:
         raise OutOfRangeError(f"{place}, Isc - I is not always positive. Start the window later.")
     line = straight_line(voltage, np.log(current))
-    if not line.slope.value > 4 * (line.slope.stderr or 0):
+    if not line.slope.value > _SIGNIFICANT * (line.slope.stderr or 0):
         raise OutOfRangeError(f"{place}, Isc - I does not rise clearly above its scatter.")
     leakage = (voltage - current * resistances.series) / resistances.shunt
     if np.median(leakage / current) > 0.5:
@@ -267,9 +270,9 @@ def _points_in(curve: Curve, region: Region, series: float) -> tuple[FloatArray,
     if region == "low":
         faint = (current < _SMALLEST_CURRENT * isc) & (curve.voltage < voc)
         start = np.nextafter(voltage[faint].max(initial=0), np.inf)
-        lowest, highest = max(2 / 3 * voc + shift, start), voc + shift
+        lowest, highest = max(_LOW_FROM * voc + shift, start), voc + shift
     elif region == "high":
-        lowest, highest = voc + shift, 4 / 3 * voc + shift
+        lowest, highest = voc + shift, _HIGH_TO * voc + shift
     elif np.shape(region) == (2,) and region[0] < region[1]:
         lowest, highest = region
     else:

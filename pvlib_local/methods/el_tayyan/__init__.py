@@ -1,4 +1,10 @@
-"""El Tayyan's method: n, I0, Rs and Rsh from a dark curve, and their laws in temperature."""
+"""El Tayyan's method: n, I0, Rs and Rsh from a dark curve, and their laws in temperature.
+
+References
+----------
+A. A. El Tayyan, "A new method to extract the electrical parameters from dark I-V:T experimental
+data of CdS/Cu(In,Ga)Se2 interface", International Journal of Advanced Research in Physical Science.
+"""
 
 from ..comparison import Estimator
 from .extraction import Extraction, extract, knee_family

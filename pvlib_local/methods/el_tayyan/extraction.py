@@ -12,7 +12,7 @@ from ..conditions import Window, string_thermal_voltage
 from .knee import KneeFamily, find_knee, fit_empirical_model
 from .regions import RegionLine, extend_region, regress
 
-_LARGEST_READJUSTMENT = 0.25
+_LARGEST_READJUSTMENT = 0.25  # of n; our judgement of when to give up
 
 
 @dataclass(frozen=True)

@@ -14,12 +14,15 @@ from ...fitting.laws import straight_line
 from ..conditions import Window, require_dark, string_thermal_voltage
 
 METHOD = "El Tayyan's method"
-FEWEST_POINTS = 5
-_START_PER_CELL = 0.2  # [V]
+
+# The paper chooses its regions by eye. These limits are our judgements.
+FEWEST_POINTS = 5  # in a region
+_START_PER_CELL = 0.2  # [V]; where region I begins
 _STRAIGHTNESS = 0.8  # the slope in region II, as a fraction of the steepest
-_NOISE_MARGIN = 30
-_MOST_ADDED_POINTS = 1000
-_LEAST_EXPLAINED_VARIANCE = 0.8
+_LEAST_RISE = 2  # in ln I, over the whole curve
+_NOISE_MARGIN = 30  # standard deviations, above which a current is used
+_MOST_ADDED_POINTS = 1000  # when a region is extended
+_LEAST_EXPLAINED_VARIANCE = 0.8  # R² of a region's line
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,7 @@ def find_regions(curve: Curve) -> dict[str, Window]:
     """
     voltage, current = _above_noise(curve)
     level = np.maximum.accumulate(np.log(current))
-    if level[-1] - level[0] < 2:
+    if level[-1] - level[0] < _LEAST_RISE:
         raise OutOfRangeError(
             f"{METHOD} needs a forward current that grows at least eightfold above "
             f"{voltage[0]:.2g} V. Sweep further into forward bias."

@@ -1,4 +1,9 @@
-"""Hruska's two-step fit of a dark curve: R from a line at low bias, then β1, i1 and r3."""
+"""Hruska's two-step fit of a dark curve: R from a line at low bias, then β1, i1 and r3.
+
+References
+----------
+P. Hruska, Z. Chobola and L. Grmela, "CF toolbox in solar cell diagnostics".
+"""
 
 from ..comparison import Estimator
 from .equations import DarkCircuit

@@ -6,17 +6,18 @@ from typing import Literal
 
 import lmfit
 import numpy as np
-from scipy.special import stdtrit
 
 from ..._arrays import FloatArray
 from ...curve import Curve
 from ...errors import InputError, OutOfRangeError
+from ...fitting.laws import student_half_width
 from ..conditions import require_dark, string_thermal_voltage
 from .equations import DarkCircuit
 from .model import TerminalShuntModel, circuit_of, reciprocal, standard_errors
 
 METHOD = "Hruska's method"
-OHMIC_LIMIT = 0.05  # [V] per cell
+OHMIC_LIMIT = 0.05  # [V] per cell; the paper's 50 mV
+_WIDEST_BETA_BOUNDS = 0.5  # half their distance, over β1; our judgement of a usable slope
 
 Weighting = Literal["equal", "relative"]
 
@@ -184,7 +185,7 @@ def _summary(
         )
     circuit, errors, freedom = circuit_of(result), standard_errors(result), result.nfree
     beta = _with_bounds(circuit.beta, errors["beta"], freedom)
-    if not beta.half_width < beta.value / 2:
+    if not beta.half_width < _WIDEST_BETA_BOUNDS * beta.value:
         raise OutOfRangeError(
             f"{METHOD} cannot find the diode's slope to within 50 % on this curve. It needs a "
             "stretch in which the current rises exponentially, clear of the noise."
@@ -203,5 +204,5 @@ def _summary(
 
 
 def _with_bounds(value: float, standard_error: float, freedom: int) -> Coefficient:
-    reach = float(stdtrit(freedom, 0.975)) * standard_error
+    reach = student_half_width(standard_error, freedom)
     return Coefficient(value, value - reach, value + reach)

@@ -10,7 +10,7 @@ from ..._arrays import FloatArray
 from ...errors import OutOfRangeError
 from .equations import DarkCircuit, explicit_current
 
-_FEWEST_DIODE_POINTS = 5
+_FEWEST_DIODE_POINTS = 5  # our judgement, for the three coefficients of the start
 
 
 class TerminalShuntModel(lmfit.Model):
@@ -80,7 +80,13 @@ def reciprocal(conductance: float) -> float:
 def standard_errors(result: lmfit.model.ModelResult) -> dict[str, float]:
     """Return the standard error of each varied parameter, from the exact derivatives of Eq. 1.
 
-    Finite differences are too coarse for parameters as strongly correlated as these.
+    They are the square roots of the diagonal of ``s² (JᵀJ)⁻¹``, where J is the weighted Jacobian
+    and s² the reduced chi-square. Finite differences are too coarse for parameters as strongly
+    correlated as these.
+
+    References
+    ----------
+    D. M. Bates and D. G. Watts, *Nonlinear Regression Analysis and Its Applications*, Wiley (1988).
     """
     circuit, voltage, current = circuit_of(result), result.userkws["voltage"], result.best_fit
     junction = voltage - circuit.resistance_series * current

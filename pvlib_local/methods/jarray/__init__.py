@@ -1,4 +1,10 @@
-"""Five parameters from five features of a light curve, after Jarray and others (2014)."""
+"""Five parameters from five features of a light curve, after Jarray and others (2014).
+
+References
+----------
+A. Jarray, M. Abdelkrim, M. Bouchiba and A. Boukricha, SpringerPlus 3, 152 (2014),
+doi:10.1186/2193-1801-3-152.
+"""
 
 from ..comparison import Estimator
 from .equations import conditions, determinant, fifth_condition_scan, four_condition_cell

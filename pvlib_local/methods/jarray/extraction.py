@@ -23,7 +23,7 @@ from .equations import (
 from .features import Features
 from .searches import hooke_jeeves_path, newton_path
 
-_ROOT = 1e-6  # the largest relative mismatch that counts as a root
+_ROOT = 1e-6  # the largest relative mismatch that counts as a root; our choice, far below any noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -203,14 +203,10 @@ def _physical_mismatches(
 
 
 def _relative(features: Features, decode: _Decoder, point: Sequence[float]) -> list[float]:
-    f1, f2, f3, f4, f5 = _physical_mismatches(features, decode, point)
-    return [
-        f1 / features.isc,
-        f2 / features.voc,
-        f3 / features.resistance_at_voc,
-        f4 / features.resistance_at_isc,
-        f5 / features.voc,
-    ]
+    slopes = features.resistance_at_voc, features.resistance_at_isc
+    sizes = features.isc, features.voc, *slopes, features.voc
+    found = _physical_mismatches(features, decode, point)
+    return [mismatch / size for mismatch, size in zip(found, sizes, strict=True)]
 
 
 def _search(features: Features, decode: _Decoder, path: list[tuple[int, list[float]]]) -> Search:

@@ -18,7 +18,13 @@ from ...errors import InputError, OutOfRangeError
 from ..conditions import require_light, temperature_and_cells
 
 _METHOD = "Jarray's method"
-_SIGNIFICANT = 5  # standard errors
+
+# These limits are judgements, which neither the paper nor a trial has set.
+_SIGNIFICANT = 5  # standard errors, for a bend at short circuit to count
+_NEAR_ISC, _NEAR_VMP, _NEAR_VOC = 0.2, 0.08, 0.5  # the reach of the local fits, in Voc, Voc and Isc
+_FEWEST_POINTS, _FEWEST_ON_KNEE = 10, 5  # above 0 V
+_KNEE_FROM = 0.3  # of Voc
+_LEAST_DIODE_CURRENT = 0.1  # at Voc, over Isc
 
 
 @dataclass(frozen=True)
@@ -101,14 +107,15 @@ class Features:
         """
         points = require_light(curve, _METHOD)
         conditions = temperature_and_cells(curve)
-        if np.unique(curve.voltage[curve.voltage > 0]).size < 10:
+        if np.unique(curve.voltage[curve.voltage > 0]).size < _FEWEST_POINTS:
             raise OutOfRangeError(f"{_METHOD} needs 10 or more points above 0 V. Measure more.")
         tangent = _short_circuit_tangent(curve, points)
         isc, resistance_at_isc = float(tangent.coef[0]), float(-1 / tangent.coef[1])
         # What falls below the tangent is the diode's current, whose logarithm is nearly straight.
-        falling = (curve.current < tangent(curve.voltage)) & (curve.voltage > 0.3 * points.voc)
-        voltage, current = curve.voltage[falling], curve.current[falling]
-        if np.unique(voltage).size < 5 or tangent(points.voc) < 0.1 * isc:
+        knee = (curve.current < tangent(curve.voltage)) & (curve.voltage > _KNEE_FROM * points.voc)
+        voltage, current = curve.voltage[knee], curve.current[knee]
+        at_voc = tangent(points.voc)
+        if np.unique(voltage).size < _FEWEST_ON_KNEE or at_voc < _LEAST_DIODE_CURRENT * isc:
             raise OutOfRangeError(f"{_METHOD} needs a knee, with 5 or more points on it.")
         voc, resistance_at_voc = _open_circuit(voltage, current, tangent, points)
         vmp, imp = _maximum_power(voltage, current, tangent, points)
@@ -126,7 +133,7 @@ def _nearest(distance: FloatArray, fewest: int) -> NDArray[np.bool_]:
 
 def _short_circuit_tangent(curve: Curve, points: KeyPoints) -> Polynomial:
     """Return the tangent at 0 V, from a polynomial with only the bends that stand above noise."""
-    near = _nearest(np.abs(curve.voltage) / (0.2 * points.voc), 3)
+    near = _nearest(np.abs(curve.voltage) / (_NEAR_ISC * points.voc), 3)
     voltage, current = curve.voltage[near], curve.current[near]
     slope, isc = np.polyfit(voltage, current, 1)
     for degree in (2, 3):
@@ -148,7 +155,7 @@ def _open_circuit(
     voltage: FloatArray, current: FloatArray, tangent: Polynomial, points: KeyPoints
 ) -> tuple[float, float]:
     """Return Voc and -dV/dI there. A plain chord would be biased by the curve's bend."""
-    near = _nearest(np.abs(current) / (0.5 * points.isc), 4)
+    near = _nearest(np.abs(current) / (_NEAR_VOC * points.isc), 4)
     voltage, current, at_voc = voltage[near], current[near], tangent(points.voc)
     logarithm = np.log((tangent(voltage) - current) / at_voc)
     terms = np.column_stack([np.ones(voltage.size), current / at_voc, logarithm])
@@ -162,7 +169,7 @@ def _maximum_power(
     voltage: FloatArray, current: FloatArray, tangent: Polynomial, points: KeyPoints
 ) -> tuple[float, float]:
     """Return Vmp and Imp, more closely than `Curve.key_points` does between sparse points."""
-    near = _nearest(np.abs(voltage - points.vmp) / (0.08 * points.voc), 5)
+    near = _nearest(np.abs(voltage - points.vmp) / (_NEAR_VMP * points.voc), 5)
     diode = tangent(voltage[near]) - current[near]
     logarithm = Polynomial.fit(voltage[near], np.log(diode), 3, w=diode)
     grid = np.linspace(voltage[near][0], voltage[near][-1], 4001)

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..._arrays import FloatArray
 
-_DIFFERENCE = 1e-7
-_HALVINGS = 30
+_DIFFERENCE = 1e-7  # near the square root of a float's precision, as is usual for a derivative
+_HALVINGS = 30  # our choice: a step is then a billionth of its first length
 
 
 def newton_path(
@@ -58,6 +58,10 @@ def hooke_jeeves_path(
 
     The search tries a step each way along each axis. After a success it leaps as far again in
     the direction just travelled, and after a failure it halves the step, down to the tolerance.
+
+    References
+    ----------
+    R. Hooke and T. A. Jeeves, Journal of the ACM 8, 212 (1961), doi:10.1145/321062.321069.
     """
     spent = 0
 

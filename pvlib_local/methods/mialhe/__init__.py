@@ -1,6 +1,10 @@
 """The six methods that Mialhe, Charles, Khoury and Bordure (1986) compare.
 
 The paper's bias-dependent ideality factor is `pvlib_local.curve.local_ideality`.
+
+References
+----------
+P. Mialhe, J. P. Charles, A. Khoury and G. Bordure, Journal of Physics D 19, 483 (1986).
 """
 
 from ...curve import Curve

@@ -19,9 +19,18 @@ from ..conditions import (
     string_thermal_voltage,
 )
 
-_FEWEST_POINTS = 3
+_FEWEST_POINTS = 3  # a line through two has no scatter
+_MEDIAN_SECOND_DIFFERENCE = 1.65  # of normal noise, in standard deviations: 0.675 √6
+# Near 0 V the logarithm is steep even for a resistor. Once the current grows faster than V to this
+# power it is a diode's, and the 1 beside the exponential is under 0.3 % of it.
+_LEAST_POWER = 6
+_GMS_FROM, _GMS_TO = 0.2, 2  # Isc - I over Isc; our choice of window
+
+# These limits are judgements, which neither the paper nor a trial has set.
 _LEAST_SIGNAL_TO_NOISE = 30
-_LEAST_CURRENT_CHANGE = 0.01  # of the photocurrent
+_LEAST_CURRENT_CHANGE = 0.01  # of the photocurrent; a smaller change is not trusted
+_VRSM_TO = 0.9  # Isc - I over Isc, where the points of one curve end
+_CHORD_RATIO = 1.1  # between the currents at the ends of a chord, at least
 _WIDEST_TEMPERATURE_SPREAD = 2.0  # K
 
 
@@ -52,7 +61,7 @@ def direct_measurement(
     """Find n from the slope of ln(Iph - I) against V (DMM, the paper's Eq. 2).
 
     Both resistances are neglected, and both make n too high: Rs by Rs (Iph - I) / (Ns kT/q),
-    and the shunt by about its share of Iph - I. The intercept is ln I0.
+    and the shunt by about its fraction of Iph - I. The intercept is ln I0.
 
     Parameters
     ----------
@@ -124,7 +133,7 @@ def graphical_slope(curve: Curve, window: Window | None = None) -> Line:
     """Find n from the slope of -dV/dI against 1/(Isc - I) (GMS). The intercept is Rs [ohm].
 
     Each derivative is a chord, set at the logarithmic mean of Isc - I at its ends, which is
-    exact without a shunt at any spacing. A shunt that carries a share s of Isc - I at the
+    exact without a shunt at any spacing. A shunt that carries a fraction s of Isc - I at the
     window's lower end makes n too high by up to about 2 s, and Rs too low.
 
     Parameters
@@ -140,11 +149,11 @@ def graphical_slope(curve: Curve, window: Window | None = None) -> Line:
         If the curve is dark, has too few points there, or shows no diode. With the default
         window, also if Rs comes out clearly negative.
     """
-    isc = require_light(curve, "GMS").isc
-    thermal = string_thermal_voltage(curve)
+    points = require_light(curve, "GMS")
+    isc, thermal = points.isc, string_thermal_voltage(curve)
     voltage, lost = lost_current(curve)
     if window is None:
-        inside = (lost >= 0.2 * isc) & (lost <= 2 * isc) & (voltage >= curve.key_points.vmp)
+        inside = (lost >= _GMS_FROM * isc) & (lost <= _GMS_TO * isc) & (voltage >= points.vmp)
     else:
         inside = (voltage >= window[0]) & (voltage <= window[1])
     voltage, lost = _thinned(voltage[inside], lost[inside])
@@ -153,7 +162,7 @@ def graphical_slope(curve: Curve, window: Window | None = None) -> Line:
     slope, intercept = _regression(inverse_current, resistance, "GMS")
     ideality = plausible(slope / thermal, "GMS")
     if window is None:
-        require_a_resistor(ideality, intercept, curve.key_points, "GMS")
+        require_a_resistor(ideality, intercept, points, "GMS")
     return Line(ideality, inverse_current, resistance, slope, intercept)
 
 
@@ -168,7 +177,7 @@ def variable_resistor(
 ) -> Line:
     """Find n from the slope of ln(Iph - I) against (Rs + R) I at one voltage (VRSM).
 
-    The shunt is neglected, which makes n too high by about its share of Iph - I. An Rs that is
+    The shunt is neglected, which makes n too high by about its fraction of Iph - I. An Rs that is
     too high by dR lowers n by dR (Iph - I) / (Ns kT/q).
 
     Parameters
@@ -226,7 +235,7 @@ def variable_resistor_from_curve(curve: Curve, resistance_series: float | None =
         except OutOfRangeError as error:
             raise OutOfRangeError(f"VRSM takes Rs from GMS, which failed. {error}") from error
     voltage, lost = lost_current(curve)
-    inside = (voltage >= points.vmp) & (lost <= 0.9 * points.isc)
+    inside = (voltage >= points.vmp) & (lost <= _VRSM_TO * points.isc)
     voltage, lost = voltage[inside], lost[inside]
     drop = voltage - points.vmp + resistance_series * (points.isc - lost)
     return _logarithmic_line(drop, lost, thermal, "VRSM")
@@ -244,7 +253,7 @@ def lost_current(curve: Curve, photocurrent: float | None = None) -> tuple[Float
 def _steepest_stretch(curve: Curve, voltage: FloatArray, lost: FloatArray) -> np.ndarray:
     floor = _LEAST_SIGNAL_TO_NOISE * _noise(curve)
     if curve.illuminated:
-        floor = max(floor, 0.01 * curve.key_points.isc)
+        floor = max(floor, _LEAST_CURRENT_CHANGE * curve.key_points.isc)
     first = int(np.flatnonzero(lost <= floor).max(initial=-1)) + 1
     _require_points(voltage[first:], "DMM")
     starts = np.arange(first, voltage.size)
@@ -252,9 +261,7 @@ def _steepest_stretch(curve: Curve, voltage: FloatArray, lost: FloatArray) -> np
     ends = np.maximum(ends, starts + _FEWEST_POINTS - 1)
     starts, ends = starts[ends < voltage.size], ends[ends < voltage.size]
     rise = np.log(lost[ends] / lost[starts])
-    # Near 0 V the logarithm is steep even for a resistor. Once the current grows faster than V⁶,
-    # it is a diode's, and the 1 beside the exponential is under 0.3 % of it.
-    exponential = rise > 6 * np.log(voltage[ends] / voltage[starts])
+    exponential = rise > _LEAST_POWER * np.log(voltage[ends] / voltage[starts])
     if not exponential.any():
         raise OutOfRangeError(
             "DMM finds no stretch that rises exponentially: a resistance or the noise hides the "
@@ -271,14 +278,14 @@ def _noise(curve: Curve) -> float:
     flat = current[np.abs(voltage) < reach]
     if flat.size < 5:
         return 0.0
-    return float(np.median(np.abs(np.diff(flat, 2))) / 1.65)  # 0.675 √6 for a normal
+    return float(np.median(np.abs(np.diff(flat, 2))) / _MEDIAN_SECOND_DIFFERENCE)
 
 
 def _thinned(voltage: FloatArray, lost: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Keep points at least 10 % apart in current, so that noise does not swamp the chords."""
     kept: list[int] = []
     for index, value in enumerate(lost):
-        if not kept or value > 1.1 * lost[kept[-1]]:
+        if not kept or value > _CHORD_RATIO * lost[kept[-1]]:
             kept.append(index)
     return voltage[kept], lost[kept]
 

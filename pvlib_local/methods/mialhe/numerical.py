@@ -22,8 +22,12 @@ from ..conditions import (
     temperature_and_cells,
 )
 
-_TRIAL_IDEALITIES = np.arange(50, 2001) / 100
-_TABULATED_SHARES = 1 - np.geomspace(0.999, 1e-4, 20000)  # Imp / Isc, rising
+_TRIAL_IDEALITIES = np.arange(50, 2001) / 100  # the plausible n, from 0.5 to 20
+_TABULATED_FRACTIONS = 1 - np.geomspace(0.999, 1e-4, 20000)  # Imp / Isc, rising
+
+# These limits are judgements, which neither the paper nor a trial has set.
+_NEAR_ISC, _NEAR_VMP, _NEAR_VOC = 0.3, 0.1, 0.5  # the reach of PMA's parts, in Voc, Voc and Isc
+_FEWEST_FOR_PMA = 7  # points, for five parameters
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,7 @@ class Tabulation:
     Attributes
     ----------
     ideality_factor, resistance_series : float
-        n per cell and Rs [ohm] where the two routes agree.
+        n per cell and Rs [ohm] where the two estimates of Rs agree.
     trials : numpy.ndarray
         The values of n that were tried.
     from_voltage, from_power : numpy.ndarray
@@ -93,7 +97,7 @@ class ThreePartFit:
 def normalised_parameters(curve: Curve) -> NormalisedSolution:
     """Find n and Rs from Voc, Isc and the maximum power point (NPCM).
 
-    The shunt is neglected. If it carries a share s of Isc - Imp, n is too high by up to about
+    The shunt is neglected. If it carries a fraction s of Isc - Imp, n is too high by up to about
     3 s. On a good cell, an error of 0.1 % in Imp moves n by about 2 %, so the knee must be
     densely sampled.
 
@@ -103,9 +107,9 @@ def normalised_parameters(curve: Curve) -> NormalisedSolution:
         If the curve is dark, or no diode with a series resistance has these key points.
     """
     points, thermal = _knee(curve, "NPCM"), string_thermal_voltage(curve)
-    share, voltage_share = points.imp / points.isc, points.vmp / points.voc
-    voc = float(_knee_function(np.asarray(share))) / (2 * voltage_share - 1)
-    drop = voltage_share * voc / share - 1 / (1 - share)
+    fraction, voltage_ratio = points.imp / points.isc, points.vmp / points.voc
+    voc = float(_knee_function(np.asarray(fraction))) / (2 * voltage_ratio - 1)
+    drop = voltage_ratio * voc / fraction - 1 / (1 - fraction)
     ideality = plausible(points.voc / (voc * thermal), "NPCM")
     resistance = drop / voc * points.voc / points.isc
     require_a_resistor(ideality, resistance, points, "NPCM")
@@ -115,21 +119,21 @@ def normalised_parameters(curve: Curve) -> NormalisedSolution:
 def maximum_power_tabulation(curve: Curve) -> Tabulation:
     """Find the n at which Vmp and the maximum power ask for the same Rs (MPTM).
 
-    The routes cross once, at the solution of `normalised_parameters`, whose bias and limits
-    this method shares. The table shows how shallow the crossing is.
+    The two curves of Rs cross once, at the solution of `normalised_parameters`, whose bias
+    and limits this method fractions. The table shows how shallow the crossing is.
     """
     points, thermal = _knee(curve, "MPTM"), string_thermal_voltage(curve)
     voc = points.voc / (_TRIAL_IDEALITIES * thermal)
 
-    def resistance(voltage_shares: FloatArray) -> FloatArray:
-        possible = voltage_shares > 0.5
-        shares, voltage_shares = _TABULATED_SHARES[possible], voltage_shares[possible]
-        tabulated_voc = _knee_function(shares) / (2 * voltage_shares - 1)
-        drop = voltage_shares / shares - 1 / ((1 - shares) * tabulated_voc)
+    def resistance(voltage_ratios: FloatArray) -> FloatArray:
+        possible = voltage_ratios > 0.5
+        fractions, voltage_ratios = _TABULATED_FRACTIONS[possible], voltage_ratios[possible]
+        tabulated_voc = _knee_function(fractions) / (2 * voltage_ratios - 1)
+        drop = voltage_ratios / fractions - 1 / ((1 - fractions) * tabulated_voc)
         return np.asarray(np.interp(voc, tabulated_voc, drop) * points.voc / points.isc)
 
-    from_voltage = resistance(np.full(_TABULATED_SHARES.size, points.vmp / points.voc))
-    from_power = resistance(points.fill_factor / _TABULATED_SHARES)
+    from_voltage = resistance(np.full(_TABULATED_FRACTIONS.size, points.vmp / points.voc))
+    from_power = resistance(points.fill_factor / _TABULATED_FRACTIONS)
     gap = from_voltage - from_power
     crossings = np.flatnonzero(np.diff(gap > 0))
     if not crossings.size:
@@ -160,13 +164,13 @@ def practical_analysis(curve: Curve) -> ThreePartFit:
     temperature, cells = temperature_and_cells(curve)
     chosen = np.zeros(curve.voltage.size, dtype=bool)
     for distance in (
-        np.abs(curve.voltage) / (0.3 * points.voc),
-        np.abs(curve.voltage - points.vmp) / (0.1 * points.voc),
-        np.abs(curve.current) / (0.5 * points.isc),
+        np.abs(curve.voltage) / (_NEAR_ISC * points.voc),
+        np.abs(curve.voltage - points.vmp) / (_NEAR_VMP * points.voc),
+        np.abs(curve.current) / (_NEAR_VOC * points.isc),
     ):
         chosen |= distance <= max(1.0, np.sort(distance)[2])
     voltage, current = curve.voltage[chosen], curve.current[chosen]
-    if np.unique(voltage).size < 7:
+    if np.unique(voltage).size < _FEWEST_FOR_PMA:
         raise OutOfRangeError("PMA needs at least 7 points in its three parts. Measure more.")
     model = SingleDiodeModel(temperature_kelvin=temperature, cells_in_series=cells)
     found = model.fit(current, voltage=voltage).params.valuesdict()
@@ -184,6 +188,6 @@ def _knee(curve: Curve, method: str) -> KeyPoints:
     return points
 
 
-def _knee_function(share: FloatArray) -> FloatArray:
+def _knee_function(fraction: FloatArray) -> FloatArray:
     """Return (2 Vmp - Voc) / (n Ns kT/q) from Imp / Isc. Rs cancels out of it."""
-    return np.asarray(share / (1 - share) + np.log1p(-share))
+    return np.asarray(fraction / (1 - fraction) + np.log1p(-fraction))
