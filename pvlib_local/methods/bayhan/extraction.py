@@ -24,6 +24,8 @@ _LOW_FROM, _HIGH_TO = 2 / 3, 4 / 3  # of Voc; the paper's two regions, scaled to
 # These limits are judgements, which neither the paper nor a trial has set.
 _SMALLEST_CURRENT = 0.02  # of Isc; below it, Isc - I is mostly noise and leakage
 _SIGNIFICANT = 4  # standard errors, by which the line's slope must exceed zero
+_MOST_PARASITIC = 0.5  # a resistance that takes more of the current or the slope rules the curve
+_FLAT_REACH = 5  # the slope at short circuit is read within Voc over this
 
 
 @dataclass(frozen=True)
@@ -91,7 +93,7 @@ def estimate_resistances(
     string_thermal_voltage(curve)
     conductance = _short_circuit_conductance(curve)
     series = fit(curve, model=model).cell.resistance_series
-    if conductance * series >= 0.5:
+    if conductance * series >= _MOST_PARASITIC:
         raise OutOfRangeError(
             "The series resistance, not the shunt, sets this curve's slope at short circuit, so "
             "Isc cannot stand in for the photocurrent."
@@ -183,7 +185,7 @@ def modified_graphical(
     if not line.slope.value > _SIGNIFICANT * (line.slope.stderr or 0):
         raise OutOfRangeError(f"{place}, Isc - I does not rise clearly above its scatter.")
     leakage = (voltage - current * resistances.series) / resistances.shunt
-    if np.median(leakage / current) > 0.5:
+    if np.median(leakage / current) > _MOST_PARASITIC:
         raise OutOfRangeError(
             f"{place}, the shunt carries most of the current, so the slope is not a diode's."
         )
@@ -256,7 +258,7 @@ def jain_kapoor(
 
 def _short_circuit_conductance(curve: Curve) -> float:
     voc = curve.key_points.voc
-    reach = max(voc / 5, np.unique(np.abs(curve.voltage))[1])
+    reach = max(voc / _FLAT_REACH, np.unique(np.abs(curve.voltage))[1])
     if reach > voc / 2:
         raise OutOfRangeError("Rsh needs points at two voltages between 0 V and half of Voc.")
     flat = curve.between(-reach, reach)

@@ -119,8 +119,8 @@ def normalised_parameters(curve: Curve) -> NormalisedSolution:
 def maximum_power_tabulation(curve: Curve) -> Tabulation:
     """Find the n at which Vmp and the maximum power ask for the same Rs (MPTM).
 
-    The two curves of Rs cross once, at the solution of `normalised_parameters`, whose bias
-    and limits this method fractions. The table shows how shallow the crossing is.
+    The two curves of Rs cross once, at the solution of `normalised_parameters`. This method has
+    the same bias and limits. The table shows how shallow the crossing is.
     """
     points, thermal = _knee(curve, "MPTM"), string_thermal_voltage(curve)
     voc = points.voc / (_TRIAL_IDEALITIES * thermal)
