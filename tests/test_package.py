@@ -96,4 +96,5 @@ def test_fitting_one_file_loads_no_slow_library(name, options):
         "parallel._SECONDS_WITHOUT_BAR = 600  # a busy computer would show one\n"
         f"from pvlib_local.cli import main\nassert main({arguments}) == 0"
     )
-    assert not loaded & {"pandas", "lmfit", "matplotlib", "jinja2", "nbformat", "joblib", "tqdm"}
+    slow = ["pandas", "lmfit", "matplotlib", "jinja2", "nbformat", "joblib", "tqdm"]
+    assert [name for name in slow if name in loaded] == []

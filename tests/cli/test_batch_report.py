@@ -178,6 +178,7 @@ def test_a_batch_with_long_names_and_mixed_units(run, write_cell, tmp_path):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems forbid such file names")
+@pytest.mark.slow
 def test_in_chromium_names_stay_text(run, write_cell, tmp_path, monkeypatch):
     if not browser.find_chromium():
         needed = os.environ.get("PVLIB_LOCAL_REQUIRE_BOOK")

@@ -51,6 +51,7 @@ def test_the_text_ends_with_the_conclusion_and_edits_are_kept(run, write_cell, t
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems forbid such file names")
+@pytest.mark.slow
 def test_in_chromium_names_stay_text(run, write_cell, tmp_path):
     if not browser.find_chromium():
         needed = os.environ.get("PVLIB_LOCAL_REQUIRE_BOOK")
