@@ -71,7 +71,7 @@ def conflicts(light: Curve, used: Comparable) -> list[Notice]:
 
 
 def disagreement(methods: dict[str, Resistance], factor: float, unit: str) -> list[Notice]:
-    """Name the methods to Rs that differ, and the possible causes."""
+    """Name the methods whose Rs differ, and the possible causes."""
     apart = [(a, b) for a, b in combinations(methods, 2) if methods[a].differs_from(methods[b])]
     if not apart:
         return []
