@@ -1,17 +1,16 @@
 """Diagnoses as text for the terminal, and as the files that ``--out`` writes."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
+from typing import Any, TypeGuard
 
 from ..batch.parallel import parallel_map
 from ..diagnosis import Diagnosis
 from ..diagnosis.measurements import label
-from ..diagnosis.result import LOSSES, ROUTES
+from ..diagnosis.result import LOSSES, METHODS
 from . import wording
-from .columns import POWERS, Column, measured, parameter_table, per_area_line, text_table
+from .columns import POWERS, Column, Table, measured, parameter_table, per_area_line, text_table
 from .output.files import save, save_numbers
 from .output.tables import table_csv
 from .output.terminal import MOST_IN_FULL, aligned, notes_of, paragraphs
@@ -44,7 +43,7 @@ def write(
 ) -> list[Path]:
     """Save the numbers, and then the page."""
     records = [found.to_dict() for found in diagnoses]
-    table = table_csv(pd.DataFrame(map(_flat, records), dtype=object))
+    table = table_csv([_flat(record) for record in records])
     paths = [Path(source) for found in diagnoses for source in found.sources]
     written = save_numbers(folder, "diagnosis", table, records, options, paths)
     from .output.page import render  # Matplotlib is slow to load
@@ -64,19 +63,21 @@ def write(
     return written + save(folder, {"diagnosis.html": page})
 
 
-def summary(diagnoses: Sequence[Diagnosis]) -> pd.DataFrame:
+def summary(diagnoses: Sequence[Diagnosis]) -> Table:
     """Give each device's power, fill factor and losses, and the series resistance behind them."""
     rows = []
     for number, found in enumerate(diagnoses, start=1):
-        record, route = found.to_dict(), found.losses_from["series"]
+        record, method = found.to_dict(), found.losses_from["series"]
         values: dict[Column, Any] = measured(record["fit"]) if found.fit else {}
         values = {column: x for column, x in values.items() if column in POWERS or not column.unit}
         values[Column("pFF", form=".3f")] = found.pseudo_fill_factor
         for name, loss in found.fill_factor_losses.items():
             values[Column(name.title(), "FF lost", "z.3f")] = loss
         unit = found.resistance_unit.replace("cm2", "cm²")
-        values[Column("Rs", unit)] = found.series_resistance.get(route or "fit")
-        cells = {str(column): column.text(x) if pd.notna(x) else "" for column, x in values.items()}
+        values[Column("Rs", unit)] = found.series_resistance.get(method or "fit")
+        cells = {
+            str(column): column.text(x) if _is_known(x) else "" for column, x in values.items()
+        }
         rows.append({"No.": str(number), "Device": found.device} | cells)
     return text_table(rows)
 
@@ -91,9 +92,9 @@ def inputs(found: Diagnosis) -> str:
 
 def budget(found: Diagnosis) -> list[tuple[str, float, str]]:
     """List the steps from the ideal fill factor to the measured one, each with its basis."""
-    route, light = found.losses_from["series"], found.used.light
+    method, light = found.losses_from["series"], found.used.light
     bases = {
-        "series": f"Rs from {ROUTES.get(route or '')}",
+        "series": f"Rs from {METHODS.get(method or '')}",
         "shunt": f"from the fit of the {found.losses_from['shunt']} curve",
         "recombination": "the rest",
     }
@@ -101,7 +102,11 @@ def budget(found: Diagnosis) -> list[tuple[str, float, str]]:
     steps += [(f"Lost to {LOSSES[n]}", x, bases[n]) for n, x in found.fill_factor_losses.items()]
     steps += [("Measured fill factor", light.key_points.fill_factor if light else None, "")]
     steps += [("Pseudo fill factor", found.pseudo_fill_factor, "without series resistance")]
-    return [(name, x, basis) for name, x, basis in steps if x is not None and pd.notna(x)]
+    return [(name, x, basis) for name, x, basis in steps if _is_known(x)]
+
+
+def _is_known(value: float | None) -> TypeGuard[float]:
+    return value is not None and not math.isnan(value)
 
 
 def _in_full(found: Diagnosis) -> str:
@@ -112,7 +117,7 @@ def _in_full(found: Diagnosis) -> str:
         table = aligned(parameter_table(record["fit"]))
         per_area = per_area_line(record["fit"]) * (found.resistance_unit != "ohm")
         parts.append("\n".join(filter(None, [paragraphs(*lines), table, paragraphs(per_area)])))
-    rows = [(f"Rs from {route}", text, "") for route, text in found.resistances().items()]
+    rows = [(f"Rs from {method}", text, "") for method, text in found.resistances().items()]
     rows += [(name, f"{value:z.3f}", basis) for name, value, basis in budget(found)]
     parts += ["\n".join(f"{a:29}{b:7}{c}".rstrip() for a, b, c in rows), notes_of(record)]
     parts += [paragraphs(found.next_measurement, found.conclusion)]

@@ -141,6 +141,7 @@ def test_a_temperature_series_is_not_passed_off_as_a_batch(run, write_cell, tmp_
     assert "range from 240 to 330 K" in run("fit", tmp_path).out
 
 
+@pytest.mark.slow
 def test_like_devices_seldom_have_an_outlier():
     random, alarms = np.random.default_rng(0), []
     for size in [5, 8, 20] * 100:
@@ -177,6 +178,7 @@ def test_a_batch_with_long_names_and_mixed_units(run, write_cell, tmp_path):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems forbid such file names")
+@pytest.mark.slow
 def test_in_chromium_names_stay_text(run, write_cell, tmp_path, monkeypatch):
     if not browser.find_chromium():
         needed = os.environ.get("PVLIB_LOCAL_REQUIRE_BOOK")

@@ -18,9 +18,14 @@ from .equations import Resistances, ideality_from_open_circuit, ideality_from_po
 Region = Literal["low", "high"] | tuple[float, float]
 
 _NAME = "Each of Bayhan's methods"
-_FEWEST_POINTS = 3
-# Below this fraction of Isc, the difference Isc - I is mostly noise and leakage.
-_SMALLEST_CURRENT = 0.02
+_FEWEST_POINTS = 3  # a line through two has no scatter
+_LOW_FROM, _HIGH_TO = 2 / 3, 4 / 3  # of Voc; the paper's two regions, scaled to any cell
+
+# These limits are judgements, which neither the paper nor a trial has set.
+_SMALLEST_CURRENT = 0.02  # of Isc; below it, Isc - I is mostly noise and leakage
+_SIGNIFICANT = 4  # standard errors, by which the line's slope must exceed zero
+_MOST_PARASITIC = 0.5  # a resistance that takes more of the current or the slope rules the curve
+_FLAT_REACH = 5  # the slope at short circuit is read within Voc over this
 
 
 @dataclass(frozen=True)
@@ -88,7 +93,7 @@ def estimate_resistances(
     string_thermal_voltage(curve)
     conductance = _short_circuit_conductance(curve)
     series = fit(curve, model=model).cell.resistance_series
-    if conductance * series >= 0.5:
+    if conductance * series >= _MOST_PARASITIC:
         raise OutOfRangeError(
             "The series resistance, not the shunt, sets this curve's slope at short circuit, so "
             "Isc cannot stand in for the photocurrent."
@@ -121,13 +126,13 @@ def chan_phang_resistance(curve: Curve) -> float:
     slope = np.linalg.lstsq(terms, curve.voltage[near], rcond=None)[0][:2].sum() / points.isc
     diodes = points.isc - leak * points.voc
 
-    def series(share: float) -> float:
-        return float(slope - 1 / (diodes * (1 + share) / (2 * thermal) + leak))
+    def series(fraction: float) -> float:
+        return float(slope - 1 / (diodes * (1 + fraction) / (2 * thermal) + leak))
 
-    def excess(share: float) -> float:
-        junction = points.vmp + points.imp * series(share)
+    def excess(fraction: float) -> float:
+        junction = points.vmp + points.imp * series(fraction)
         fall = math.exp(min((junction - points.voc) / (2 * thermal), 0))
-        both = diodes * (share * fall**2 + (1 - share) * fall)
+        both = diodes * (fraction * fall**2 + (1 - fraction) * fall)
         return points.isc - both - leak * junction - points.imp
 
     if excess(0) * excess(1) > 0 or (found := series(brentq(excess, 0, 1))) < 0:
@@ -177,10 +182,10 @@ def modified_graphical(
     if current.min() <= 0:
         raise OutOfRangeError(f"{place}, Isc - I is not always positive. Start the window later.")
     line = straight_line(voltage, np.log(current))
-    if not line.slope.value > 4 * (line.slope.stderr or 0):
+    if not line.slope.value > _SIGNIFICANT * (line.slope.stderr or 0):
         raise OutOfRangeError(f"{place}, Isc - I does not rise clearly above its scatter.")
     leakage = (voltage - current * resistances.series) / resistances.shunt
-    if np.median(leakage / current) > 0.5:
+    if np.median(leakage / current) > _MOST_PARASITIC:
         raise OutOfRangeError(
             f"{place}, the shunt carries most of the current, so the slope is not a diode's."
         )
@@ -253,7 +258,7 @@ def jain_kapoor(
 
 def _short_circuit_conductance(curve: Curve) -> float:
     voc = curve.key_points.voc
-    reach = max(voc / 5, np.unique(np.abs(curve.voltage))[1])
+    reach = max(voc / _FLAT_REACH, np.unique(np.abs(curve.voltage))[1])
     if reach > voc / 2:
         raise OutOfRangeError("Rsh needs points at two voltages between 0 V and half of Voc.")
     flat = curve.between(-reach, reach)
@@ -267,9 +272,9 @@ def _points_in(curve: Curve, region: Region, series: float) -> tuple[FloatArray,
     if region == "low":
         faint = (current < _SMALLEST_CURRENT * isc) & (curve.voltage < voc)
         start = np.nextafter(voltage[faint].max(initial=0), np.inf)
-        lowest, highest = max(2 / 3 * voc + shift, start), voc + shift
+        lowest, highest = max(_LOW_FROM * voc + shift, start), voc + shift
     elif region == "high":
-        lowest, highest = voc + shift, 4 / 3 * voc + shift
+        lowest, highest = voc + shift, _HIGH_TO * voc + shift
     elif np.shape(region) == (2,) and region[0] < region[1]:
         lowest, highest = region
     else:
