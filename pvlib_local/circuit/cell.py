@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
+import scipy  # which imports scipy.optimize only when it is used
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from .._arrays import FloatArray
 from ..errors import InputError
@@ -129,7 +129,7 @@ class Cell:
             return float(response.current[0] + voltage * response.slope[0])
 
         with np.errstate(all="ignore"):
-            vmp = brentq(power_slope, 0.0, voc, xtol=1e-15 * voc)
+            vmp = scipy.optimize.brentq(power_slope, 0.0, voc, xtol=1e-15 * voc)
         return KeyPoints(voc, float(self.current(0.0)), vmp, float(self.current(vmp)))
 
     def branch_currents(self, voltage: ArrayLike) -> dict[str, FloatArray]:

@@ -96,7 +96,7 @@ def parameter(default: float, unit: str = "", **description: Any) -> Any:
     widest_ratio : float
         The parameter counts as determined while the ends of its interval are within this ratio.
     linear_within : float
-        The relative standard error up to which the cost is a parabola in this parameter.
+        The relative standard error up to which the sum of squares is a parabola in it.
     lowest_physical : float
         A circuit that needs a lower value is never chosen automatically.
     """
@@ -167,10 +167,8 @@ class SeriesElement(Element):
     def lumped_share(cls) -> float:
         """Return the share of the element that the mean current feels while it is small."""
         carried = accumulate(area for area, _ in cls.rungs)
-        return (
-            sum(length * area**2 for area, (_, length) in zip(carried, cls.rungs, strict=True))
-            or 1.0
-        )
+        pairs = zip(carried, cls.rungs, strict=True)
+        return sum(length * area**2 for area, (_, length) in pairs) or 1.0
 
     def voltage(self, current: FloatArray, conditions: Conditions) -> tuple[Value, Value]:
         """Return the drop at a forward current, and its slope, which is never negative."""

@@ -12,6 +12,8 @@ from .._arrays import FloatArray
 from ..errors import InputError
 from .element import Branch, Conditions, Element, Scale, SeriesElement, Value, parameter
 
+# Unless a comment gives a source, the bounds, starts and limits in this file are judgements.
+# `parameter` says what each of them decides.
 _SATURATION = {"scale": Scale.LOGARITHMIC, "widest_ratio": 1000, "linear_within": 2}
 _IDEALITY: dict[str, Any] = {
     "bounds": (0.5, 20.0),
@@ -77,21 +79,27 @@ class SecondDiode(Exponential):
 
 
 @dataclass(frozen=True)
-class SeriesResistance(SeriesElement):
+class Ohmic(SeriesElement):
+    """Ohm's law, for an element whose one field is a resistance."""
+
+    def voltage(self, current: FloatArray, conditions: Conditions) -> tuple[Value, Value]:
+        [resistance] = vars(self).values()
+        return resistance * current, resistance
+
+    def derivatives(
+        self, current: FloatArray, voltage: Value, conditions: Conditions
+    ) -> Sequence[Value]:
+        return [current]
+
+
+@dataclass(frozen=True)
+class SeriesResistance(Ohmic):
     """The lumped resistance Rs."""
 
     name = "series-resistance"
     resistance_series: float = parameter(
         0.0, "ohm", starts=(0.0, 0.12, 0.25, 0.4, 0.55, 0.7, 0.82, 0.92, 0.98)
     )
-
-    def voltage(self, current: FloatArray, conditions: Conditions) -> tuple[Value, Value]:
-        return self.resistance_series * current, self.resistance_series
-
-    def derivatives(
-        self, current: FloatArray, voltage: Value, conditions: Conditions
-    ) -> Sequence[Value]:
-        return [current]
 
 
 @dataclass(frozen=True)
@@ -249,7 +257,7 @@ class ContactBarrier(SeriesElement):
 
 
 @dataclass(frozen=True)
-class DistributedResistance(SeriesElement):
+class DistributedResistance(Ohmic):
     """The resistance of a layer along which current flows from the junction to the busbar.
 
     Attributes
@@ -271,14 +279,6 @@ class DistributedResistance(SeriesElement):
         (0.0361, 0.0128),
     )
     resistance_distributed: float = parameter(0.0, "ohm", starts=(0.7, 1.5, 2.5))
-
-    def voltage(self, current: FloatArray, conditions: Conditions) -> tuple[Value, Value]:
-        return self.resistance_distributed * current, self.resistance_distributed
-
-    def derivatives(
-        self, current: FloatArray, voltage: Value, conditions: Conditions
-    ) -> Sequence[Value]:
-        return [current]
 
 
 ONE_DIODE: tuple[type[Element], ...] = (Photocurrent, Diode, SeriesResistance, Shunt)

@@ -16,11 +16,13 @@ from .element import Branch, Conditions, Element, Quantity, SeriesElement, Value
 from .elements import ONE_DIODE
 from .single_diode import solve_current
 
+# Tables of u that bracket a root. Their sizes are judgements, and affect only the speed.
 _STEPS = np.linspace(0, 1, 320)
 _BEYOND = np.geomspace(0.5, 1e12, 40)  # thermal voltages above the highest that is asked for
-_EVERYWHERE = np.sinh(np.linspace(-45, 45, 901))
-# In thermal voltages. Each Newton step that follows squares the error.
+_EVERYWHERE = np.sinh(np.linspace(-45, 45, 901))  # thermal voltages
+# The last step of a search, in thermal voltages; a judgement. The error left is about its square.
 _CLOSE = 5e-5
+_MOST_STEPS, _LEAST_SHRINKING = 100, 0.7  # judgements; a step must shrink so, or halving takes over
 
 
 class _Terminals(NamedTuple):
@@ -86,9 +88,8 @@ class Circuit:
         elements, volts = self.elements(values), voltage.ravel()
         with np.errstate(all="ignore"):
             junction, _ = self._junction_at_voltage(volts, elements, conditions)
-            return (
-                -self._walk(junction, elements, conditions).current_at(volts).reshape(voltage.shape)
-            )
+            at = self._walk(junction, elements, conditions)
+            return -at.current_at(volts).reshape(voltage.shape)
 
     def respond(
         self, voltage: FloatArray, values: Sequence[float], conditions: Conditions
@@ -217,7 +218,7 @@ class Circuit:
         )
         junction = np.fmin(np.fmax(low + share * (width + (1 - share) * bow), low), high)
         last_step: float | FloatArray = np.inf
-        for _ in range(100):
+        for _ in range(_MOST_STEPS):
             value, slope, at = reached(junction, rows)
             step = (target - value) / slope
             size = np.abs(step)
@@ -229,7 +230,8 @@ class Circuit:
             low = np.where(value < target, junction, low)
             high = np.where(value > target, junction, high)
             # Far up an exponential, Newton's steps no longer shrink, and halving is quicker.
-            trusted = done | ((newton >= low) & (newton <= high) & (size < 0.7 * last_step))
+            inside = (newton >= low) & (newton <= high)
+            trusted = done | (inside & (size < _LEAST_SHRINKING * last_step))
             junction, last_step = np.where(trusted, newton, (low + high) / 2), size
         return np.where(outside, (target - tabulated[1]) * np.inf, newton), at
 

@@ -7,8 +7,9 @@ from scipy.special import wrightomega
 
 from .._arrays import FloatArray
 
-_FEWEST_FOR_TABLE = 2000
-_REACH = 64
+# Judgements, which affect only the speed.
+_FEWEST_FOR_TABLE = 2000  # points
+_REACH = 64  # the largest |z| in the table
 # Within half a step of a node, the first term that is left out is below 3e-16 of omega.
 _NODES_PER_UNIT = 256
 

@@ -12,7 +12,9 @@ from .checks import non_negative, positive, shunt_conductance
 from .element import Value
 from .omega import omega
 
-_BLOCK = 8192  # points whose intermediate arrays stay in the processor's cache
+_BLOCK = 8192  # points whose intermediate arrays stay in the processor's cache; a judgement
+_LARGEST_EXPONENT = 700  # exp overflows a float at 709.8
+_CANCELLATION = 100  # below this many I0, the closed form has lost two digits or more
 
 
 def i_from_v(
@@ -95,10 +97,10 @@ def diode_current(junction_voltage: Value, saturation: Value, slope_voltage: Val
     """Return I0 (exp(Vd / a) - 1), exact near zero and finite as long as the product is."""
     exponent = junction_voltage / slope_voltage
     with np.errstate(all="ignore"):
-        if np.max(exponent, initial=0) < 700:
+        if np.max(exponent, initial=0) < _LARGEST_EXPONENT:
             return np.asarray(saturation * np.expm1(exponent))
         far_forward = np.exp(exponent + np.log(saturation))
-        return np.where(exponent < 700, saturation * np.expm1(exponent), far_forward)
+        return np.where(exponent < _LARGEST_EXPONENT, saturation * np.expm1(exponent), far_forward)
 
 
 def solve_current(
@@ -127,7 +129,7 @@ def solve_current(
         # The closed form divides by Rs. It also adds I0 and takes it away again, which loses
         # currents far below I0. One Newton step on the circuit equation mends both cases.
         no_series = series < 1e-100
-        inexact = no_series | (np.abs(current) < 100 * saturation)
+        inexact = no_series | (np.abs(current) < _CANCELLATION * saturation)
         if not np.count_nonzero(inexact):
             return current
         start = np.where(no_series, 0.0, current)[inexact]
@@ -139,15 +141,8 @@ def solve_current(
         return current
 
 
-def _newton_step(
-    current: FloatArray,
-    voltage: Value,
-    photocurrent: Value,
-    saturation: Value,
-    series: Value,
-    conductance: Value,
-    slope_voltage: Value,
-) -> FloatArray:
+def _newton_step(current: FloatArray, voltage: Value, *circuit: Value) -> FloatArray:
+    photocurrent, saturation, series, conductance, slope_voltage = circuit
     junction = voltage + current * series
     diode = diode_current(junction, saturation, slope_voltage)
     imbalance = photocurrent - diode - junction * conductance - current
@@ -165,11 +160,8 @@ def solve_junction_voltage(
         w = omega(log_ratio + shunt_only / slope_voltage)
         # The two forms are equal, as w + ln(w) is omega's argument. Each avoids the
         # subtraction of large numbers on its own side.
-        junction = np.where(
-            w > 1,
-            slope_voltage * (np.log(w) - log_ratio),
-            shunt_only - slope_voltage * w,
-        )
+        diode_rules = slope_voltage * (np.log(w) - log_ratio)
+        junction = np.where(w > 1, diode_rules, shunt_only - slope_voltage * w)
         diode_only = slope_voltage * np.log1p(np.maximum(current / saturation, -1))
         junction = np.where(np.isfinite(shunt_only / slope_voltage), junction, diode_only)
         junction = np.where(np.isnan(conductance), np.nan, junction)

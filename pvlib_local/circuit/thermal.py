@@ -2,11 +2,9 @@
 
 import math
 
-from scipy.constants import Boltzmann, elementary_charge
-
 from ..errors import InputError
 
-BOLTZMANN_V_PER_K = Boltzmann / elementary_charge
+BOLTZMANN_V_PER_K = 1.380649e-23 / 1.602176634e-19  # k and q, both exact in the SI
 
 
 def thermal_voltage(temperature_kelvin: float) -> float:

@@ -15,7 +15,7 @@ from .single_diode import Value, diode_current, solve_current, solve_junction_vo
 
 Diode = tuple[Value, Value]  # saturation current [A] and nNsVth [V]
 
-_MOST_STEPS = 100
+_MOST_STEPS = 100  # a safeguard; a judgement
 _STEP_AT_CONVERGENCE = 1e-10  # relative; the error after such a step is its square
 
 
@@ -34,13 +34,21 @@ def i_from_v_two_diodes(
     The arguments are those of `i_from_v`, then the second diode's saturation current [A] and
     nNsVth [V]. All of them broadcast.
     """
-    return solve_two_diode_current(
-        np.asarray(voltage, dtype=float),
-        non_negative("photocurrent", photocurrent),
-        non_negative("resistance_series", resistance_series),
-        shunt_conductance(resistance_shunt),
-        *_checked_diodes(saturation_current, nNsVth, saturation_current_2, nNsVth_2),
-    )[()]
+    volts, light = np.asarray(voltage, dtype=float), non_negative("photocurrent", photocurrent)
+    series = non_negative("resistance_series", resistance_series)
+    conductance = shunt_conductance(resistance_shunt)
+    first, second = _checked_diodes(saturation_current, nNsVth, saturation_current_2, nNsVth_2)
+
+    def step(current: FloatArray) -> FloatArray:
+        carried, slope = _junction_current(volts + current * series, conductance, first, second)
+        return (light - carried - current) / (1 + series * slope)
+
+    # In reverse bias the diode that is left out gives back at most its saturation current.
+    start = np.minimum(
+        solve_current(volts, light + second[0], first[0], series, conductance, first[1]),
+        solve_current(volts, light + first[0], second[0], series, conductance, second[1]),
+    )
+    return _newton(step, start, light)[()]
 
 
 def v_from_i_two_diodes(
@@ -66,41 +74,14 @@ def v_from_i_two_diodes(
         carried, slope = _junction_current(junction, conductance, first, second)
         return (forward - carried) / slope
 
-    start = np.minimum(
-        *(
-            np.where(
-                alone[0] > 0,
-                solve_junction_voltage(forward + other[0], alone[0], conductance, alone[1]),
-                np.inf,
-            )
-            for alone, other in [(first, second), (second, first)]
-        )
-    )
+    def start_from(alone: Diode, other: Diode) -> FloatArray:
+        junction = solve_junction_voltage(forward + other[0], alone[0], conductance, alone[1])
+        return np.where(alone[0] > 0, junction, np.inf)
+
+    start = np.minimum(start_from(first, second), start_from(second, first))
     start = np.where(start == np.inf, 0.0, start)  # no diode at all: the equation is linear
     junction = _newton(step, start, 0.0)
     return junction - current * non_negative("resistance_series", resistance_series)
-
-
-def solve_two_diode_current(
-    voltage: FloatArray,
-    photocurrent: Value,
-    series: Value,
-    conductance: Value,
-    first: Diode,
-    second: Diode,
-) -> FloatArray:
-    """Do the work of `i_from_v_two_diodes`, on parameters that are known to be valid."""
-
-    def step(current: FloatArray) -> FloatArray:
-        carried, slope = _junction_current(voltage + current * series, conductance, first, second)
-        return (photocurrent - carried - current) / (1 + series * slope)
-
-    # In reverse bias the diode that is left out gives back at most its saturation current.
-    start = np.minimum(
-        solve_current(voltage, photocurrent + second[0], first[0], series, conductance, first[1]),
-        solve_current(voltage, photocurrent + first[0], second[0], series, conductance, second[1]),
-    )
-    return _newton(step, start, photocurrent)
 
 
 def _checked_diodes(
