@@ -15,7 +15,7 @@ from .cells import trial_cell
 
 
 def reference_cost(cell: Cell, curve: Curve, noise_floor: float | None = None) -> float:
-    """Return the root-mean-square misfit that SciPy reaches from the true parameters.
+    """Return the root-mean-square residual that SciPy reaches from the true parameters.
 
     It shares no search code with the package. Each variable is relative to its true value.
     """
@@ -32,14 +32,14 @@ def reference_cost(cell: Cell, curve: Curve, noise_floor: float | None = None) -
     def scaled(current: np.ndarray) -> np.ndarray:
         return current / unit if noise_floor is None else np.arcsinh(current / noise_floor)
 
-    def misfit(x: np.ndarray) -> np.ndarray:
+    def residuals(x: np.ndarray) -> np.ndarray:
         factors = np.where(logarithmic, np.exp(np.minimum(x, 100) - 1), np.where(shunt, 1 / x, x))
         trial = replace(cell, **dict(zip(names, truth * factors, strict=True)))
         return scaled(trial.current(curve.voltage)) - scaled(curve.current)
 
     with np.errstate(all="ignore"):
         found = least_squares(
-            misfit,
+            residuals,
             np.ones(len(names)),
             bounds=(lower, upper),
             x_scale="jac",

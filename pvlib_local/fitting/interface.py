@@ -13,11 +13,13 @@ from ..circuit.element import Element
 from ..curve import Curve
 from ..errors import InputError, Notice
 from .diagnostics.hysteresis import hysteresis
-from .intervals.noise import IntervalMethod
-from .options import FitOptions, ModelName
+from .options import FitOptions, IntervalMethod, Loss, ModelName
 from .procedure import fit_together
 from .results.fit_result import FitResult
-from .search.noise import Loss
+
+# Judgements: how far curves may differ and still share a parameter.
+_SAME_TEMPERATURE = 2  # K
+_SAME_INTENSITY = 1.1  # the ratio of short-circuit currents
 
 
 def fit(
@@ -39,6 +41,9 @@ def fit(
     A light curve is fitted by minimising the error of the solved current, and a dark curve on
     a logarithmic scale, without its offset and over the part that shows the diode.
     Without a temperature, 25 °C is assumed and a warning says so.
+
+    The solver is the package's own bounded Levenberg-Marquardt, and none of lmfit's. For one of
+    lmfit's, pass its name as ``method`` to the ``fit`` of `SingleDiodeModel`.
 
     Parameters
     ----------
@@ -180,14 +185,14 @@ def _require_one_device(curves: Sequence[Curve], separate: Collection[str]) -> N
         raise InputError("fit_jointly needs at least one curve.")
     if len({(curve.current_unit, curve.cells_in_series or 1) for curve in curves}) > 1:
         raise InputError("Curves fitted jointly must have one current unit and one cell count.")
-    temperatures = [curve.temperature_kelvin for curve in curves if curve.temperature_kelvin]
-    if temperatures and np.ptp(temperatures) > 2 and "saturation_current" not in separate:
+    kelvins = [curve.temperature_kelvin for curve in curves if curve.temperature_kelvin]
+    if kelvins and np.ptp(kelvins) > _SAME_TEMPERATURE and "saturation_current" not in separate:
         raise InputError(
             "The curves differ in temperature, so they cannot share a saturation current. "
             "Pass separate=['saturation_current']."
         )
-    currents = [curve.key_points.isc for curve in curves if curve.key_points.isc > 0]
-    if currents and max(currents) > 1.1 * min(currents) and "photocurrent" not in separate:
+    amps = [curve.key_points.isc for curve in curves if curve.key_points.isc > 0]
+    if amps and max(amps) > _SAME_INTENSITY * min(amps) and "photocurrent" not in separate:
         raise InputError(
             "The curves differ in intensity, so they cannot share a photocurrent. "
             "Pass separate=['photocurrent']."
@@ -211,12 +216,9 @@ def _loop_warnings(voltage: FloatArray, current: FloatArray) -> list[Notice]:
     """Compare the two halves of a sweep that goes out and comes back."""
     turn = int(np.nanargmax(np.abs(voltage - voltage[np.isfinite(voltage)][0]))) + 1
     try:
-        out, back = (
-            Curve.from_points(voltage[part], current[part])
-            for part in (slice(turn), slice(turn, None))
-        )
+        out = Curve.from_points(voltage[:turn], current[:turn])
+        back = Curve.from_points(voltage[turn:], current[turn:])
     except InputError:
         return []
-    return (
-        hysteresis(out, back) if {out.direction, back.direction} == {"forward", "reverse"} else []
-    )
+    is_loop = {out.direction, back.direction} == {"forward", "reverse"}
+    return hysteresis(out, back) if is_loop else []

@@ -12,12 +12,15 @@ from ..circuit.element import Element, Quantity, Scale
 from ..circuit.elements import OPTIONAL, SecondDiode, element_kinds
 from ..circuit.network import circuit_of
 from ..errors import InputError
-from .intervals.noise import IntervalMethod
-from .search.noise import Loss
-from .search.space import Setting
+from .search.problem import ParameterSpec
 
 ModelName = Literal["single", "double", "auto", "extended"]
+IntervalMethod = Literal["quick", "profile", "bootstrap"]
+Loss = Literal["linear", "soft_l1", "cauchy"]
 Kinds = tuple[type[Element], ...]
+
+# How far a caller may widen the default bounds of n. A judgement, as 0 and infinity overflow.
+_WIDEST_BELOW, _WIDEST_ABOVE = 50, 500
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,7 @@ class FitOptions:
         for name in [*(self.fixed or {}), *(self.bounds or {}), *self.separate]:
             if name not in known:
                 raise InputError(f"The model has no parameter {name!r}. It has {', '.join(known)}.")
-            self.setting(known[name])
+            self.spec(known[name])
         if sum([self.weights is not None, self.has_noise_levels, self.noise_from_repeats]) > 1:
             raise InputError("Give only one of weights, noise levels and noise_from_repeats.")
         if self.voltage_noise is not None and self.current_noise is None:
@@ -74,6 +77,10 @@ class FitOptions:
         """Whether a circuit is more than the one or two diodes that were asked for."""
         return self.model == "extended" or not set(added) <= {SecondDiode}
 
+    def has_elements(self, added: Kinds) -> bool:
+        """Whether a circuit is extended, and something was in fact added."""
+        return bool(added) and self.is_extended(added)
+
     @property
     def starts_from_plain_fit(self) -> bool:
         """Whether the first circuit to fit is one diode, with its default bounds and loss."""
@@ -86,15 +93,16 @@ class FitOptions:
 
     @property
     def has_own_weights(self) -> bool:
-        """Whether the caller's weights replace the default scale of the misfit."""
+        """Whether the caller's weights replace the default scale of the residuals."""
         return self.weights is not None or self.has_noise_levels or self.noise_from_repeats
 
-    def setting(self, quantity: Quantity) -> Setting:
+    def spec(self, quantity: Quantity) -> ParameterSpec:
         """Return a parameter's bounds or its fixed value."""
         name = quantity.name
         if self.fixed and name in self.fixed:
             quantity.check(value := self.fixed[name])
-            return Setting(quantity, float(value), min(quantity.bounds[0], 0.0), math.inf, False)
+            lowest = min(quantity.bounds[0], 0.0)
+            return ParameterSpec(quantity, float(value), lowest, vary=False)
         low, high = quantity.bounds
         if self.bounds and name in self.bounds:
             given = zip(self.bounds[name], quantity.bounds, strict=True)
@@ -106,9 +114,9 @@ class FitOptions:
                     "value, fix it."
                 )
             if quantity.scale is Scale.RECIPROCAL and quantity.bounds[1] < math.inf:
-                # At zero and at infinity the equation has no solution.
-                low, high = max(low, quantity.bounds[0] / 50), min(high, quantity.bounds[1] * 500)
-        return Setting(quantity, min(max(quantity.default, low), high), low, high)
+                low = max(low, quantity.bounds[0] / _WIDEST_BELOW)
+                high = min(high, quantity.bounds[1] * _WIDEST_ABOVE)
+        return ParameterSpec(quantity, min(max(quantity.default, low), high), low, high)
 
 
 def check_fit_options(options: dict[str, Any]) -> None:

@@ -1,28 +1,24 @@
-"""From curves to judged results: check, choose the circuit, fit, find intervals, warn."""
+"""The path of a fit, from curves to results. `fit_together` gives its stages in order."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from ..circuit import Cell
 from ..curve import Curve
 from ..errors import InputError, Notice
-from .diagnostics.circuit import choice_warnings, misfit_warning
-from .diagnostics.fit import doubted, parameter_warnings, residual_warnings, sweep_warnings
-from .intervals.combined import Uncertainty, uncertainty_of
-from .intervals.misfit import is_structured
-from .models.circuit import lmfit_result
+from . import dark
+from .diagnostics import fit as diagnostics
+from .intervals.envelope import Uncertainty, interval95
 from .options import FitOptions
-from .results.estimate import fitted_estimate, held_estimate, unit_of
-from .results.fit_result import FitResult
-from .search.dark import diode_part, is_ohmic, without_offset
-from .search.selection import Choice, choose_circuit
-from .search.starts import is_well_determined
-from .search.weighting import CircuitFit, first_fit, reweighted, sweeps_of
+from .results.estimate import Estimate, fitted_estimate, unit_of
+from .results.fit_result import FitResult, lmfit_result
+from .search.circuit_fit import fit_circuit
+from .search.weighting import blocks_of
+from .selection import Choice, forward_selection, one_or_two_diodes
 
-ROOM_TEMPERATURE = 298.15
+ROOM_TEMPERATURE = 298.15  # K; that of the standard test conditions
+# Judgements, which catch a module or a voltage in mV and leave room for a stack of junctions.
 HIGHEST_VOC_OF_ONE_CELL = 2.5  # V
 _HIGHEST_JUNCTION_VOLTAGE = 4.0  # V
 _MODULE_AREA = Notice(
@@ -31,68 +27,52 @@ _MODULE_AREA = Notice(
     "multiply Jsc by the cell count to get a cell's. If it is one cell's, divide the efficiency "
     "by the cell count.",
 )
-# A faint diode or Rs could stand for any part of one resistance, so neither is fitted to it.
-_RESISTOR = {"saturation_current": 0.0, "ideality_factor": 20.0, "resistance_series": 0.0}
-_OHMIC = Notice(
-    "no-diode",
-    "The curve is a straight line, so it shows no diode, and the shunt resistance stands for its "
-    "whole resistance. The device is a resistor or is shorted, or the sweep ends before the "
-    "diode turns on.",
+_TEMPERATURE_ASSUMED = Notice(
+    "temperature-assumed",
+    "The temperature is not known, so 25 °C is assumed. The ideality factor is off by 1 % "
+    "for every 3 K of error. Give the temperature with --temperature or temperature_kelvin.",
 )
+# On a straight line, Rs and a faint diode cannot be told from the shunt, so they are held.
+_RESISTOR = {"saturation_current": 0.0, "ideality_factor": 20.0, "resistance_series": 0.0}
 
 
 def fit_together(curves: Sequence[Curve], options: FitOptions) -> list[FitResult]:
     """Fit one circuit to some curves, and return a result for each."""
-    curves = [_with_conditions(curve) for curve in curves]
-    plain = None
+    # 1. Complete the conditions, and find the part of a dark curve to fit.
+    curves, fit = [_with_conditions(curve) for curve in curves], None
     if not options.has_own_weights:
-        curves, trials = zip(*map(_prepared, curves), strict=True)
-        if len(curves) == 1 and options.starts_from_plain_fit:
-            [plain] = trials
-    if all(_OHMIC in curve.warnings for curve in curves) and not (options.fixed or options.bounds):
+        curves, trials = zip(*map(dark.prepared, curves), strict=True)
+        fit = trials[0] if len(curves) == 1 and options.starts_from_plain_fit else None
+    if all(dark.OHMIC in c.warnings for c in curves) and not (options.fixed or options.bounds):
         options = FitOptions(fixed=_RESISTOR, intervals=options.intervals, loss=options.loss)
-    choice = choose_circuit(sweeps_of(curves), options, plain)
-    uncertainty = uncertainty_of(choice, options)
+
+    # 2. Fit the circuit, and compare it with others if the options ask for that.
+    if options.model in ("double", "auto"):
+        choice = one_or_two_diodes(blocks_of(curves), options, fit)
+    else:
+        fit = fit or fit_circuit(blocks_of(curves), options.required, options)
+        choice = forward_selection(fit, options) if options.model == "extended" else Choice(fit)
+
+    # 3. Find the intervals.
+    uncertainty = interval95(choice.best, options, [*choice.rivals, *choice.exchanged])
+
+    # 4. Give each curve its estimates and warnings.
     return [_result(c, index, choice, uncertainty, options) for index, c in enumerate(curves)]
 
 
-def _prepared(curve: Curve) -> tuple[Curve, CircuitFit | None]:
-    """Find the part of a dark curve that shows the diode, or find that no part does.
-
-    The one-diode fit that this takes is returned too, if it holds for the points that remain.
-    """
-    if curve.illuminated:
-        return curve, None
-    curve, plain = without_offset(curve), FitOptions()
-    if np.unique(curve.voltage).size < 12:
-        return curve, None
-    trial = reweighted(first_fit(sweeps_of([curve]), (), plain), plain)
-    structured = is_structured(trial.solution.misfit, trial.problem.rounding)
-    if (structured or not is_well_determined(trial.problem, trial.solution)) and is_ohmic(curve):
-        return replace(curve, warnings=(*curve.warnings, _OHMIC)), None
-    part = diode_part(curve, trial.responses[0]) if structured else curve
-    return part, trial if part is curve else None
-
-
 def _with_conditions(curve: Curve) -> Curve:
-    cells = curve.cells_in_series or 1
+    cells, notices = curve.cells_in_series or 1, list(curve.warnings)
     if curve.illuminated:
-        generating = curve.voltage[curve.current > 0]
-        _require_possible_voltage(
-            "still delivers power", generating.max(initial=0), cells, HIGHEST_VOC_OF_ONE_CELL
-        )
-        if cells > 1 and curve.area_cm2 and _MODULE_AREA not in curve.warnings:
-            curve = replace(curve, warnings=(*curve.warnings, _MODULE_AREA))
-    if curve.temperature_kelvin is not None:
-        return curve if curve.cells_in_series else replace(curve, cells_in_series=cells)
-    message = (
-        "The temperature is not known, so 25 °C is assumed. The ideality factor is off by 1 % "
-        "for every 3 K of error. Give the temperature with --temperature or temperature_kelvin."
-    )
-    warnings = (*curve.warnings, Notice("temperature-assumed", message))
-    return replace(
-        curve, temperature_kelvin=ROOM_TEMPERATURE, cells_in_series=cells, warnings=warnings
-    )
+        highest = curve.voltage[curve.current > 0].max(initial=0)
+        _require_possible_voltage("still delivers power", highest, cells, HIGHEST_VOC_OF_ONE_CELL)
+        if cells > 1 and curve.area_cm2 and _MODULE_AREA not in notices:
+            notices.append(_MODULE_AREA)
+    if curve.temperature_kelvin is None:
+        curve = replace(curve, temperature_kelvin=ROOM_TEMPERATURE)
+        notices.append(_TEMPERATURE_ASSUMED)
+    if (cells, tuple(notices)) == (curve.cells_in_series, curve.warnings):
+        return curve  # with the key points that it has cached
+    return replace(curve, cells_in_series=cells, warnings=tuple(notices))
 
 
 def _require_possible_voltage(doing: str, voltage: float, cells: int, highest: float) -> None:
@@ -110,39 +90,36 @@ def _result(
 ) -> FitResult:
     fit, cells = choice.best, curve.cells_in_series or 1
     problem, values = fit.problem, fit.values
-    sweep, response = problem.sweeps[index], fit.responses[index]
-    estimates = {"photocurrent": held_estimate(0.0, curve.current_unit)}
-    settings = {
-        problem.settings[name].quantity.name: problem.settings[name] for name in sweep.names
-    }
-    for name, (own, setting) in zip(sweep.names, settings.items(), strict=True):
-        unit = unit_of(setting.quantity, curve.current_unit)
-        if setting.vary:
-            spread = uncertainty.of(problem.names.index(name))
-            estimates[own] = fitted_estimate(setting, values[name], unit, *spread)
+    block, response = problem.blocks[index], fit.responses[index]
+    specs = {problem.specs[name].quantity.name: problem.specs[name] for name in block.names}
+    estimates = {"photocurrent": _held(0.0, curve.current_unit, fixed=True)}
+    for name, (own, spec) in zip(block.names, specs.items(), strict=True):
+        unit = unit_of(spec.quantity, curve.current_unit)
+        if spec.vary:
+            row, noise = problem.names.index(name), uncertainty.noise
+            spread = noise.errors[row], uncertainty.ends[row], noise.ends[row]
+            estimates[own] = fitted_estimate(spec, values[name], unit, *spread)
         else:
-            held = held_estimate(values[name], unit)
-            estimates[own] = replace(held, fixed=options.fixed is not _RESISTOR)
+            estimates[own] = _held(values[name], unit, fixed=options.fixed is not _RESISTOR)
+    best = {name: estimate.value for name, estimate in estimates.items()}
     cell = Cell.of_circuit(
-        sweep.circuit,
-        {name: estimate.value for name, estimate in estimates.items()},
-        temperature_kelvin=curve.temperature_kelvin,
-        cells_in_series=cells,
+        block.circuit, best, temperature_kelvin=curve.temperature_kelvin, cells_in_series=cells
     )
-    notices = [*curve.warnings, *choice_warnings(choice)]
-    if _OHMIC not in notices:
+
+    notices = [*curve.warnings, *diagnostics.choice_warnings(choice)]
+    if dark.OHMIC not in notices:
         if not curve.illuminated:
             top = response.junction[-1]
             _require_possible_voltage("has its junction", top, cells, _HIGHEST_JUNCTION_VOLTAGE)
-        misfit = problem.split(fit.solution.misfit / fit.damping)[index]
-        # This test is stricter than the one that widens the intervals.
-        if uncertainty.cause and is_structured(misfit):
-            extended = options.model == "extended"
-            notices += misfit_warning(estimates, uncertainty.cause, curve, extended)
-        notices += residual_warnings(curve, response, misfit, sweep.noise_floor is not None)
-        notices += sweep_warnings(curve, cell, response)
-    estimates = doubted(estimates, {notice.code for notice in notices})
-    notices += parameter_warnings(estimates, settings)
+        residuals = problem.split(fit.solution.residuals / fit.robust_factors)[index]
+        notices += diagnostics.discrepancy_warning(
+            curve, estimates["ideality_factor"], residuals, uncertainty.cause, options.model
+        )
+        logarithmic = block.noise_floor is not None
+        notices += diagnostics.residual_warnings(curve, response, residuals, logarithmic)
+        notices += diagnostics.sweep_warnings(curve, cell, response)
+    estimates = diagnostics.doubted(estimates, {notice.code for notice in notices})
+    notices += diagnostics.parameter_warnings(estimates, specs)
 
     diodes = "double" if fit.added else "single"
     return FitResult(
@@ -155,6 +132,10 @@ def _result(
         uncertainty.noise.method,
         partial(lmfit_result, problem, values),
         choice.bic,
-        tuple(kind.name for kind in fit.added if kind in sweep.circuit.kinds),
+        tuple(kind.name for kind in fit.added if kind in block.circuit.kinds),
         tuple(tuple(kind.name for kind in rival.added) for rival in choice.rivals),
     )
+
+
+def _held(value: float, unit: str, fixed: bool) -> Estimate:
+    return Estimate(value, unit, None, (None, None), False, fixed, (None, None))

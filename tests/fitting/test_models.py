@@ -37,10 +37,10 @@ def test_guess_and_fit_recover_an_exact_curve(cell):
 
 
 @pytest.mark.parametrize("cell", ALL)
-def test_the_jacobian_is_the_slope_of_the_misfit(cell):
+def test_the_jacobian_is_the_slope_of_the_residuals(cell):
     model = model_of(cell)
     params = model.make_params(**{name: getattr(cell, name) for name in model.param_names})
-    problem = model.problem(params, cell.current(VOLTS), VOLTS, None)
+    problem = model.exact_problem(params, cell.current(VOLTS), None, voltage=VOLTS)
     _, exact = problem.evaluate(problem.start)
     for row, step in zip(exact, np.diag(1e-6 * problem.start), strict=True):
         rise = problem.evaluate(problem.start - step)[0] - problem.evaluate(problem.start + step)[0]

@@ -1,6 +1,5 @@
 """95 % intervals that allow for noise alone: linear, profiled or bootstrapped."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -8,21 +7,23 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ..._arrays import FloatArray
-from ...circuit.network import Response
-from ..search.descent import Solution, descend
-from ..search.noise import is_louder_where_steep, is_uneven, noise_shapes, smooth_variance
-from ..search.problem import Problem
-from ..search.space import Space
+from ..discrepancy import FEWEST_DEGREES
+from ..options import FitOptions
+from ..residuals import has_voltage_noise, is_heteroscedastic, smooth_variance
+from ..search.circuit_fit import CircuitFit
+from ..search.problem import Problem, Space, envelope
+from ..search.solver import Solution, levenberg_marquardt
 from ..search.starts import is_well_determined
 
-IntervalMethod = Literal["quick", "profile", "bootstrap"]
-
-_RESAMPLES = 399
+_RESAMPLES = 399  # by convention, 2.5 % of one more than this is a whole number
+# Judgements. A profile's end is found when the rise is this close, or its bracket this narrow.
+_RISE_TOLERANCE, _BRACKET_TOLERANCE = 0.01, 0.005
 _MOST_PROFILE_STEPS = 25
+_FAR_ABOVE = 4  # variances above a profile's limit, at which a second start is tried
 
 
 @dataclass(frozen=True)
-class Intervals:
+class NoiseInterval:
     """Each free coordinate's standard error and its two ends, which stop at the bounds."""
 
     method: Literal["linear", "profile", "bootstrap"]
@@ -30,91 +31,98 @@ class Intervals:
     ends: FloatArray
 
 
-def find_intervals(
-    problem: Problem,
-    solution: Solution,
-    responses: list[Response],
-    method: IntervalMethod,
-    *,
-    variance: float | None = None,
-    seed: int = 0,
-    may_profile: bool = True,
-) -> Intervals:
-    """Return the intervals. "quick" is linear where that holds, and profiled elsewhere.
+def noise_interval(fit: CircuitFit, options: FitOptions) -> NoiseInterval:
+    """Return the intervals for independent noise, as if the circuit were exact.
 
-    `variance` replaces the misfit's own, as a robust loss requires.
+    1. Estimate the variance, ``s² = RSS / (N - p)``. A robust loss brings its own estimate, and
+       uneven noise takes `_local_variances`.
+    2. The standard errors are the roots of the diagonal of ``s² (JᵀJ)⁻¹``.
+    3. The linear interval reaches t standard errors to each side, for Student's quantile t [1]_.
+    4. If the options ask for it, use `wild_bootstrap` or `profile_end` instead. "quick" profiles
+       a poorly determined fit too, unless it has further elements, which would take seconds.
+
+    References
+    ----------
+    .. [1] D. M. Bates and D. G. Watts (1988). Nonlinear Regression Analysis and Its
+       Applications. Wiley.
     """
-    covariance = solution.unit_covariance
+    problem, solution = fit.problem, fit.solution
     freedom = np.full(solution.point.size, problem.points - solution.point.size, dtype=float)
-    if variance is None:
-        even = np.full(solution.point.size, solution.variance), freedom
-        variances, freedom = _uneven_variances(problem, solution, responses[0], is_uneven) or even
+    if fit.variance is not None:
+        variances = fit.variance * problem.points / freedom
+    elif _is_one_linear_curve(problem) and is_heteroscedastic(*fit.squares_and_shapes):
+        variances, freedom = _local_variances(fit)
     else:
-        variances = variance * problem.points / freedom
-    errors = np.sqrt(variances * covariance.diagonal())
-    reach = stdtrit(freedom, 0.975)
-
-    if method == "bootstrap":
-        return Intervals("bootstrap", errors, _bootstrap(problem, solution, seed))
-    if method == "profile" or (may_profile and not is_well_determined(problem, solution)):
-        rises = reach**2 * variances
-        ends = [
-            [profile_end(problem, solution, index, side, rise) for side in (-1, 1)]
-            for index, rise in enumerate(rises)
-        ]
-        return Intervals("profile", errors, np.array(ends))
-    return Intervals("linear", errors, _linear_ends(problem, solution, reach * errors))
-
-
-def voltage_noise_ends(problem: Problem, solution: Solution, response: Response) -> FloatArray:
-    """Return the intervals for noise that is largest on the steep part, or else the point."""
-    uneven = _uneven_variances(problem, solution, response, is_louder_where_steep)
-    if uneven is None:
-        return solution.point[:, None]
-    variances, freedom = uneven
+        variances = np.full(solution.point.size, solution.variance)
     errors = np.sqrt(variances * solution.unit_covariance.diagonal())
-    return _linear_ends(problem, solution, stdtrit(freedom, 0.975) * errors)
+    quantile = stdtrit(freedom, 0.975)
+
+    if options.intervals == "bootstrap":
+        return NoiseInterval("bootstrap", errors, wild_bootstrap(problem, solution, options.seed))
+    linear_will_do = options.has_elements(fit.added) or is_well_determined(problem, solution)
+    if options.intervals == "quick" and linear_will_do:
+        return NoiseInterval("linear", errors, _linear_ends(fit, quantile * errors))
+    ends = [
+        [profile_end(problem, solution, index, side, rise) for side in (-1, 1)]
+        for index, rise in enumerate(quantile**2 * variances)
+    ]
+    return NoiseInterval("profile", errors, np.array(ends))
 
 
-def _linear_ends(problem: Problem, solution: Solution, reach: FloatArray) -> FloatArray:
-    return np.clip(solution.point + np.outer([-1, 1], reach), problem.lower, problem.upper).T
+def voltage_noise_interval(fit: CircuitFit) -> FloatArray:
+    """Return the linear intervals of `_local_variances` if the steep points scatter the most."""
+    if not (_is_one_linear_curve(fit.problem) and has_voltage_noise(*fit.squares_and_shapes)):
+        return fit.solution.point[:, None]
+    variances, freedom = _local_variances(fit)
+    errors = np.sqrt(variances * fit.solution.unit_covariance.diagonal())
+    return _linear_ends(fit, stdtrit(freedom, 0.975) * errors)
 
 
-def _uneven_variances(
-    problem: Problem,
-    solution: Solution,
-    response: Response,
-    shows: Callable[[FloatArray, FloatArray], bool],
-) -> tuple[FloatArray, FloatArray] | None:
+def _linear_ends(fit: CircuitFit, reach: FloatArray) -> FloatArray:
+    return fit.problem.clipped(fit.solution.point[:, None] + np.outer(reach, [-1, 1]))
+
+
+def _is_one_linear_curve(problem: Problem) -> bool:
+    """Whether the noise may be uneven. Joint and logarithmic fits have evened it out already."""
+    return len(problem.blocks) == 1 and problem.blocks[0].noise_floor is None
+
+
+def _local_variances(fit: CircuitFit) -> tuple[FloatArray, FloatArray]:
     """Return the noise variance at the points that fix each coordinate, and its degrees of freedom.
 
-    There is none for a joint or a logarithmic fit, or unless a test `shows` uneven noise.
+    1. Smooth the squared residuals into a variance v at each point.
+    2. A coordinate's estimate is ``Σ a r``, with a from ``(JᵀJ)⁻¹ Jᵀ``. Its variance is
+       ``Σ a² v``, so the mean variance that it feels is ``Σ a² v / Σ a²``.
+    3. Its degrees of freedom are ``(Σ a² v)² / Σ (a² v)²`` [1]_. We count one for each point,
+       although v is smoothed, and take no fewer than `FEWEST_DEGREES`.
+
+    References
+    ----------
+    .. [1] F. E. Satterthwaite (1946). An approximate distribution of estimates of variance
+       components. Biometrics Bulletin 2, 110-114.
     """
-    if len(problem.sweeps) > 1 or problem.sweeps[0].noise_floor is not None:
-        return None
-    covariance = solution.unit_covariance
-    shapes = noise_shapes(problem.sweeps[0].voltage, response.current, response.slope)
-    squares = solution.misfit**2 / (1 - solution.leverage)
-    if not shows(squares, shapes):
-        return None
-    local = smooth_variance(squares, shapes)
-    influence = (covariance @ solution.derivatives) ** 2
+    solution, local = fit.solution, smooth_variance(*fit.squares_and_shapes)
+    influence = (solution.unit_covariance @ solution.jacobian) ** 2
     influence /= np.maximum(influence.max(axis=1, keepdims=True), 1e-300)
     influence += 1e-100
     shares = influence * local / (influence @ local)[:, None]
-    # Few points carry the estimate, and the t quantile has to allow for that.
-    carrying = np.clip(1 / (shares**2).sum(axis=1), 4, problem.points - solution.point.size)
-    return influence @ local / influence.sum(axis=1), carrying
+    most = fit.problem.points - solution.point.size
+    freedom = np.clip(1 / (shares**2).sum(axis=1), FEWEST_DEGREES, most)
+    return influence @ local / influence.sum(axis=1), freedom
 
 
-def profile_end(
-    problem: Space,
-    solution: Solution,
-    index: int,
-    side: int,
-    rise: float,
-) -> float:
-    """Move one coordinate, refitting the others, until the cost has gone up by `rise`."""
+def profile_end(problem: Space, solution: Solution, index: int, side: int, rise: float) -> float:
+    """Return one end of a coordinate's profile-likelihood interval [1]_.
+
+    1. Hold the coordinate at a trial value on one `side` of the best, and refit the others.
+    2. Step outwards until ``RSS - RSS_min`` exceeds `rise`, which is t² s², or a bound is met.
+    3. Interpolate in the root of that difference, which is nearly linear in the coordinate.
+
+    References
+    ----------
+    .. [1] D. M. Bates and D. G. Watts (1988). Nonlinear Regression Analysis and Its
+       Applications. Wiley.
+    """
     centre, covariance = solution.point[index], solution.unit_covariance
     bound = (problem.upper if side > 0 else problem.lower)[index]
     room = abs(bound - centre)
@@ -129,12 +137,13 @@ def profile_end(
         distance = min(distance, room)
         target = bound if distance == room else centre + side * distance
         guided = anchor + direction * (target - anchor[index])
-        found = _refit(problem, [guided, anchor], index, target, solution.cost + rise)
-        reached = np.sqrt(max(found.cost - solution.cost, 0.0) / rise)
-        if abs(reached - 1) < 0.01 or (reached < 1 and distance == room):
+        found = _refit(problem, [guided, anchor], index, target, solution.rss + rise)
+        reached = np.sqrt(max(found.rss - solution.rss, 0.0) / rise)
+        if abs(reached - 1) < _RISE_TOLERANCE or (reached < 1 and distance == room):
             return float(target)
         if reached < 1:
-            direction = (found.point - anchor) / (target - anchor[index])
+            if target != anchor[index]:  # on exact data, a step can be lost in rounding
+                direction = (found.point - anchor) / (target - anchor[index])
             inside, anchor = (distance, reached), found.point
         else:
             outside = (distance, reached)
@@ -142,7 +151,7 @@ def profile_end(
             distance *= min(1.05 / max(reached, 1e-3), 3.0)
             continue
         gap = outside[0] - inside[0]
-        if gap < 0.005 * outside[0]:
+        if gap < _BRACKET_TOLERANCE * outside[0]:
             break
         distance = inside[0] + gap * np.clip((1 - inside[1]) / (outside[1] - inside[1]), 0.1, 0.9)
     return float(bound if outside is None else centre + side * outside[0])
@@ -151,31 +160,46 @@ def profile_end(
 def _refit(
     problem: Space, starts: list[FloatArray], index: int, target: float, limit: float
 ) -> Solution:
-    """Refit with one coordinate held. A cost far above `limit` may be a false minimum."""
+    """Refit with one coordinate held. An RSS far above `limit` may be a false minimum."""
     trials = []
     for start in starts:
         start = start.copy()
         start[index] = target
-        trials.append(descend(problem, start, hold=index, tolerance=3e-3, most_steps=60))
-        if trials[-1].cost < limit * (1 + 4 / trials[-1].misfit.size):
+        found = levenberg_marquardt(problem, start, hold=index, tolerance=3e-3, most_steps=60)
+        trials.append(found)
+        if found.rss < limit * (1 + _FAR_ABOVE / found.residuals.size):
             break
-    return min(trials, key=lambda trial: trial.cost)
+    return min(trials, key=lambda trial: trial.rss)
 
 
-def _bootstrap(problem: Problem, solution: Solution, seed: int) -> FloatArray:
-    """Refit curves whose residuals have had their signs drawn anew (a wild bootstrap)."""
+def wild_bootstrap(problem: Problem, solution: Solution, seed: int) -> FloatArray:
+    """Return percentile intervals from the wild bootstrap [1]_.
+
+    1. Make a new curve, ``fitted + v r / sqrt(1 - h)``, where h is each point's leverage and v
+       is +1 or -1 at random [2]_.
+    2. Refit it with the same weights, and repeat `_RESAMPLES` times.
+    3. Take the middle 95 % of each coordinate, extended to hold the best value.
+
+    The sources treat linear regression. We refit the nonlinear circuit within its bounds.
+
+    References
+    ----------
+    .. [1] C. F. J. Wu (1986). Jackknife, bootstrap and other resampling methods in regression
+       analysis. Annals of Statistics 14. doi:10.1214/aos/1176350142
+    .. [2] R. Davidson and E. Flachaire (2008). The wild bootstrap, tamed at last. Journal of
+       Econometrics 146, 162-169.
+    """
     rng = np.random.default_rng(seed)
-    sizes = solution.misfit / np.sqrt(1 - solution.leverage)
+    sizes = solution.residuals / np.sqrt(1 - solution.leverage)
     points = []
     for _ in range(_RESAMPLES):
-        shifts = problem.split(sizes * rng.choice([-1, 1], sizes.size) - solution.misfit)
-        sweeps = [
-            replace(sweep, current=sweep.unscaled(sweep.target + shift / sweep.weights))
-            for sweep, shift in zip(problem.sweeps, shifts, strict=True)
+        shifts = problem.split(sizes * rng.choice([-1, 1], sizes.size) - solution.residuals)
+        blocks = [
+            replace(block, current=block.unscaled(block.target + shift / block.weights))
+            for block, shift in zip(problem.blocks, shifts, strict=True)
         ]
-        resampled = Problem(sweeps, problem.settings)
-        points.append(descend(resampled, solution.point, tolerance=1e-3, most_steps=60).point)
+        resampled = Problem(blocks, problem.specs)
+        found = levenberg_marquardt(resampled, solution.point, tolerance=1e-3, most_steps=60)
+        points.append(found.point)
     ends = np.quantile(points, [0.025, 0.975], axis=0, method="weibull")
-    return np.column_stack(
-        [np.minimum(ends[0], solution.point), np.maximum(ends[1], solution.point)]
-    )
+    return envelope(ends.T, solution.point[:, None])

@@ -1,73 +1,81 @@
-"""Between lmfit's parameters and the settings of a search."""
+"""lmfit's parameters with very narrow bounds, and their translation for a search."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
-from copy import deepcopy
+import warnings
+from collections.abc import Iterable
 from typing import Any
 
-from lmfit import Model, Parameter, Parameters
+from lmfit import Model, Parameters
 
 from ...circuit.element import Quantity
-from ..search.space import Setting
+from ..search.problem import ParameterSpec
+
+_NARROW = 1e-12  # lmfit takes bounds that are closer than a tenth of this for equal
 
 
 class FineParameters(Parameters):
-    """Parameters that can be copied with bounds such as 1e-20 and 1e-14.
+    """Parameters that can be copied, pickled and saved with bounds such as 1e-20 and 1e-14.
 
-    lmfit takes bounds that are closer than 1e-13 for equal, and checks them in every copy.
+    lmfit refuses such bounds whenever it rebuilds a parameter, so they are lifted meanwhile.
     """
 
     def __deepcopy__(self, memo: dict[int, Any] | None) -> Parameters:
-        return _with_bounds_lifted(self, lambda: Parameters.__deepcopy__(self, memo))
+        return _narrowed(*_widened(self))
 
-    @classmethod
-    def copy_of(cls, params: Parameters) -> Parameters:
-        """Return a copy of any parameters, as this class."""
-        if isinstance(params, cls):
-            return params.copy()
-        fine = cls()
-        fine.update(_with_bounds_lifted(params, lambda: deepcopy(params)))
-        return fine
+    def __reduce__(self) -> Any:
+        wide, lifted = _widened(self)
+        return (_narrowed, (wide, lifted)) if lifted else super().__reduce__()
+
+    def dumps(self, **kws: Any) -> str:
+        """Return lmfit's JSON, without any upper bound that lmfit would refuse to load."""
+        wide, lifted = _widened(self)
+        for name, highest in lifted.items():
+            message = f"lmfit cannot load such close bounds, so {name} is saved without its max."
+            warnings.warn(f"{message} Set it to {highest:g} again before a refit.", stacklevel=2)
+        return Parameters.dumps(wide, **kws)
 
 
-def _with_bounds_lifted(params: Parameters, copy: Callable[[], Parameters]) -> Parameters:
-    narrow = {name: each.max for name, each in params.items() if 0 < each.max - each.min < 1e-12}
-    for name in narrow:
+def fine_copy(params: Parameters) -> Parameters:
+    """Return a copy of any parameters as `FineParameters`."""
+    fine = FineParameters()
+    fine.update(_narrowed(*_widened(params)))
+    return fine
+
+
+def _widened(params: Parameters) -> tuple[Parameters, dict[str, float]]:
+    """Return a copy without the upper ends of narrow bounds, and those ends."""
+    lifted = {name: each.max for name, each in params.items() if 0 < each.max - each.min < _NARROW}
+    for name in lifted:
         params[name].max = math.inf
     try:
-        twin = copy()
+        return Parameters.__deepcopy__(params, None), lifted
     finally:
-        for name, highest in narrow.items():
-            params[name].max = highest
-    for name, highest in narrow.items():
-        twin[name].max = highest
-        twin[name].value = twin[name].value  # which puts it inside the bounds
-    return twin
+        _narrowed(params, lifted)
 
 
-def parameters_of(settings: Mapping[str, Setting]) -> Parameters:
-    """Return lmfit's parameters with these values and bounds."""
-    params = FineParameters()
-    for name, setting in settings.items():
-        params.add(Parameter(name, setting.value, setting.vary))
-        params[name].set(min=setting.min, max=setting.max)
+def _narrowed(params: Parameters, lifted: dict[str, float]) -> Parameters:
+    for name, highest in lifted.items():
+        params[name].max = highest
+        if params[name].value > highest:
+            params[name].value = highest
     return params
 
 
-def settings_of(params: Parameters, models: Iterable[Model]) -> dict[str, Setting]:
+def assign(params: Parameters, values: dict[str, float]) -> Parameters:
+    """Set the values of the parameters that are not tied, and return the same parameters."""
+    for name, value in values.items():
+        if not params[name].expr:
+            params[name].value = value
+    params.update_constraints()
+    return params
+
+
+def specs_of(params: Parameters, models: Iterable[Model]) -> dict[str, ParameterSpec]:
     """Pair each parameter with its description. One that no circuit has is searched as it is."""
-    described = {
-        model.prefix + name: quantity
-        for model in models
-        for name, quantity in getattr(model, "quantities", {}).items()
-    }
-    return {
-        name: Setting(
-            described.get(name) or Quantity(name, bounds=(-math.inf, math.inf)),
-            float(each.value),
-            each.min,
-            each.max,
-            each.vary and not each.expr,
-        )
-        for name, each in params.items()
-    }
+    known = {m.prefix + n: q for m in models for n, q in getattr(m, "quantities", {}).items()}
+    specs = {}
+    for name, each in params.items():
+        quantity = known.get(name) or Quantity(name, bounds=(-math.inf, math.inf))
+        vary = each.vary and not each.expr
+        specs[name] = ParameterSpec(quantity, float(each.value), each.min, each.max, vary)
+    return specs

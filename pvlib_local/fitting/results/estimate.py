@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from ..._arrays import FloatArray
 from ...circuit.element import Quantity, Scale
-from ..search.space import Setting
+from ..search.problem import ParameterSpec
 
 Interval = tuple[float | None, float | None]
 
@@ -70,33 +70,23 @@ def unit_of(quantity: Quantity, current_unit: str) -> str:
     return per_area.get(quantity.unit, quantity.unit)
 
 
-def held_estimate(value: float, unit: str) -> Estimate:
-    """Return a parameter that was not fitted."""
-    return Estimate(value, unit, None, (None, None), False, True, (None, None))
-
-
 def fitted_estimate(
-    setting: Setting,
-    value: float,
-    unit: str,
-    error: float,
-    ends: FloatArray,
-    noise_ends: FloatArray,
+    spec: ParameterSpec, value: float, unit: str, error: float, ends: FloatArray, noise: FloatArray
 ) -> Estimate:
     """Translate a coordinate's standard error and intervals into the parameter's own unit."""
-    stderr = error * abs(setting.quantity.scale.slope(value))
-    low, high = interval = _interval(setting, ends)
-    widest = setting.quantity.widest_ratio
+    stderr = float(error) * abs(spec.quantity.scale.slope(value))
+    low, high = interval = _interval(spec, ends)
+    widest = spec.quantity.widest_ratio
     determined = bool(low and high and 1 / widest <= high / low <= widest)
     known = stderr if math.isfinite(stderr) else None
-    return Estimate(value, unit, known, interval, determined, False, _interval(setting, noise_ends))
+    return Estimate(value, unit, known, interval, determined, False, _interval(spec, noise))
 
 
-def _interval(setting: Setting, ends: FloatArray) -> Interval:
-    scale = setting.quantity.scale
-    bounds = scale.coordinate(setting.min), scale.coordinate(setting.max)
+def _interval(spec: ParameterSpec, ends: FloatArray) -> Interval:
+    scale = spec.quantity.scale
+    bounds = scale.coordinate(spec.min), scale.coordinate(spec.max)
     values = [None if end in bounds else scale.value_at(end) for end in ends.tolist()]
     low, high = reversed(values) if scale is Scale.RECIPROCAL else values
-    if low is None and setting.min == setting.quantity.bounds[0] == setting.quantity.default:
-        low = setting.min  # a value that it can really have, as Rs can be zero
+    if low is None and spec.min == spec.quantity.bounds[0] == spec.quantity.default:
+        low = spec.min  # a value that it can really have, as Rs can be zero
     return low, high

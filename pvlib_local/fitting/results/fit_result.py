@@ -3,21 +3,31 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from itertools import groupby
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
-from lmfit.model import ModelResult
 
 from ..._arrays import FloatArray
 from ...circuit import Cell
 from ...circuit.elements import Photocurrent
 from ...curve import Curve
 from ...errors import Notice
+from ..search.problem import Problem
 from .estimate import Estimate
 from .estimate_record import estimate_record
 from .record import curve_record
-from .text import estimates_table
+from .text import estimates_table, estimates_text
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from lmfit.model import ModelResult
+
+
+def lmfit_result(problem: Problem, values: dict[str, float]) -> "ModelResult":
+    """Return lmfit's result object for a problem at its best values. This imports lmfit."""
+    from ..models.model import result_at
+
+    return result_at(problem, values)
 
 
 class _OnFirstUse:
@@ -26,10 +36,10 @@ class _OnFirstUse:
     lmfit's result takes longer to set up than the whole search, and most callers never read it.
     """
 
-    def __set__(self, instance: object, value: ModelResult | Callable[[], ModelResult]) -> None:
+    def __set__(self, instance: object, value: "ModelResult | Callable[[], ModelResult]") -> None:
         vars(instance)["_lmfit"] = value
 
-    def __get__(self, instance: object, owner: type) -> ModelResult:
+    def __get__(self, instance: object, owner: type) -> "ModelResult":
         if instance is None:
             raise AttributeError("The field has no default.")
         if callable(value := vars(instance)["_lmfit"]):
@@ -60,7 +70,7 @@ class FitResult:
     bic : dict
         The Bayesian information criterion of each circuit, if several were tried. Lower is better.
     lmfit : lmfit.model.ModelResult
-        lmfit's own result.
+        The same fit as lmfit's result object, for its reports, bands and other solvers.
     elements : tuple of str
         What the circuit has beside one diode and its two resistances.
     rival_circuits : tuple
@@ -113,10 +123,13 @@ class FitResult:
             stretches.append({"element": names[index], "from_V": volts[0], "to_V": volts[-1]})
         return stretches
 
-    def table(self) -> pd.DataFrame:
+    def table(self) -> "pd.DataFrame":
         """Return the parameters as text, rounded to the digits that their intervals warrant."""
-        table = estimates_table(self.parameters)
-        return table if self.curve.illuminated else table.drop(index="photocurrent")
+        return estimates_table(self._shown())
+
+    def _shown(self) -> dict[str, Estimate]:
+        lit = self.curve.illuminated
+        return {name: e for name, e in self.parameters.items() if lit or name != "photocurrent"}
 
     def __repr__(self) -> str:
         diodes = " + ".join(["One diode", *self.elements])
@@ -124,4 +137,4 @@ class FitResult:
         error = f"{self.rmse:.3g} {self.curve.current_unit}"
         heading = f"{diodes}, {self.residuals.size} points, RMSE {error}"
         notes = [f"{notice.code}: {notice.message}" for notice in self.warnings]
-        return "\n".join([heading, self.table().to_string(), *notes])
+        return "\n".join([heading, estimates_text(self._shown()), *notes])

@@ -12,8 +12,10 @@ Record = dict[str, Any]
 
 # Shockley and Queisser's limit for one junction in sunlight, and one that no stack has passed.
 _HIGHEST_EFFICIENCY, _HIGHEST_STACKED_EFFICIENCY = 0.34, 0.5
+# Judgements.
 _HIGHEST_SINGLE_VOC = 1.5  # V; a wider gap could not come near the limit
 _INDOOR_LIGHT = 20.0  # W/m²; a lamp's narrow spectrum lifts the limit
+_BRIGHTEST, _LOWEST_EFFICIENCY = 1500, 0.03  # W/m², and a fraction; a suggested slip keeps to both
 
 
 def curve_record(curve: Curve | None, source: str = "") -> Record:
@@ -81,17 +83,10 @@ def _metrics(curve: Curve | None) -> dict[str, float | None]:
     to_amperes, to_density = (1.0, 1 / area) if curve.current_unit == "A" else (area, 1.0)
     if any(notice.code == "units-assumed" for notice in curve.warnings):
         to_density = math.nan
-    values = [
-        points.voc,
-        points.isc * to_amperes,
-        points.isc * to_density * 1000,
-        points.fill_factor,
-        points.vmp,
-        points.imp * to_amperes,
-        points.pmp * to_amperes,
-        points.pmp * to_density * 1e4 / (curve.irradiance_w_m2 or math.nan),
-        None,
-    ]
+    isc, imp, pmp = (to_amperes * value for value in (points.isc, points.imp, points.pmp))
+    jsc = points.isc * to_density * 1000
+    efficiency = points.pmp * to_density * 1e4 / (curve.irradiance_w_m2 or math.nan)
+    values = [points.voc, isc, jsc, points.fill_factor, points.vmp, imp, pmp, efficiency, None]
     return {name: finite(value) for name, value in zip(names, values, strict=True)}
 
 
@@ -105,20 +100,17 @@ def _impossible_efficiency(curve: Curve, metrics: dict[str, float | None]) -> li
     slips = [
         (factor, f"the irradiance is in {unit}, not W/m2 (--irradiance {light:g}{unit})")
         for factor, unit in ((10, "mW/cm2"), (1000, "sun"), (1e4, "W/cm2"))
-        if light * factor <= 1500
+        if light * factor <= _BRIGHTEST
     ]
     slips += [
         (cells, "the area is one cell's, not the module's (--area)"),
         (1000, "the current is in mA, not A (--current-unit mA)"),
         (1e4, "the area is in m2, not cm2 (--area takes a unit, as in 1.6m2)"),
     ]
-    advice = next(
-        (
-            f"It is {100 * efficiency / factor:.3g} % if {slip}."
-            for factor, slip in slips
-            if 0.03 < efficiency / factor <= limit
-        ),
-        "Check the irradiance, the area and the unit of the current.",
-    )
+    advice = "Check the irradiance, the area and the unit of the current."
+    for factor, slip in slips:
+        if _LOWEST_EFFICIENCY < efficiency / factor <= limit:
+            advice = f"It is {100 * efficiency / factor:.3g} % if {slip}."
+            break
     message = f"No such cell has an efficiency of {100 * efficiency:.4g} % in sunlight. {advice}"
     return [Notice("efficiency-impossible", message)]

@@ -2,17 +2,31 @@
 
 import math
 from collections.abc import Mapping
-
-import pandas as pd
+from typing import TYPE_CHECKING
 
 from .estimate import Estimate
 
+if TYPE_CHECKING:
+    import pandas as pd
 
-def estimates_table(estimates: Mapping[str, Estimate]) -> pd.DataFrame:
+_COLUMNS = ["value", "95 % interval", "unit", "determined"]
+
+
+def estimates_table(estimates: Mapping[str, Estimate]) -> "pd.DataFrame":
     """Return named estimates as a table of text."""
+    import pandas as pd
+
     rows = {name: estimate_cells(estimate) for name, estimate in estimates.items()}
-    columns = ["value", "95 % interval", "unit", "determined"]
-    return pd.DataFrame.from_dict(rows, orient="index", columns=columns)
+    return pd.DataFrame.from_dict(rows, orient="index", columns=_COLUMNS)
+
+
+def estimates_text(estimates: Mapping[str, Estimate]) -> str:
+    """Return that table as pandas would print it, without the time that importing pandas takes."""
+    rows = {"": _COLUMNS} | {n: [f" {c}" for c in estimate_cells(e)] for n, e in estimates.items()}
+    first = max(map(len, rows))
+    widths = [max(map(len, column)) for column in zip(*rows.values(), strict=True)]
+    lines = ([name.ljust(first), *map(str.rjust, row, widths)] for name, row in rows.items())
+    return "\n".join(map(" ".join, lines))
 
 
 def estimate_cells(estimate: Estimate) -> list[str]:

@@ -1,1 +1,1 @@
-"""The least-squares problem, its start values and the descent to its minimum."""
+"""The fit of a given circuit: the problem, its start values, the solver and the weights."""

@@ -1,24 +1,93 @@
-"""A least-squares problem on one or more sweeps, with its exact Jacobian."""
+"""A least-squares problem on one or more curves: its coordinates, residuals and Jacobian."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._arrays import FloatArray
-from ...circuit.element import Conditions
+from ...circuit.element import Conditions, Quantity
 from ...circuit.network import Circuit, Response
-from .space import Setting, Space
+
+# Of the largest current. A judgement: far above a float's precision, far below any instrument's.
+ROUNDING = 1e-9
+
+
+class ParameterSpec(NamedTuple):
+    """What one fit is told about a parameter: the same as in an `lmfit.Parameter`."""
+
+    quantity: Quantity
+    value: float
+    min: float = -math.inf
+    max: float = math.inf
+    vary: bool = True
+
+
+class Space:
+    """The free parameters of a fit, each as a coordinate on its own scale, and their bounds.
+
+    An `observer` is told the values and the residuals of every evaluation.
+    """
+
+    observer: Callable[[dict[str, float], FloatArray], None] | None = None
+
+    def __init__(self, specs: Mapping[str, ParameterSpec]) -> None:
+        self.specs = specs
+        self.names = [name for name, spec in specs.items() if spec.vary]
+        self.quantities = [specs[name].quantity for name in self.names]
+        self._values = {name: spec.value for name, spec in specs.items()}
+        self._limits = [
+            # The search stays where the equation is defined, even if the bounds are wider.
+            (max(specs[name].min, min(quantity.bounds[0], 0.0)), specs[name].max)
+            for name, quantity in zip(self.names, self.quantities, strict=True)
+        ]
+        box = [
+            sorted(map(quantity.scale.coordinate, limits))
+            for quantity, limits in zip(self.quantities, self._limits, strict=True)
+        ]
+        self.lower, self.upper = np.array(box).reshape(-1, 2).T
+        self.start = self.point({})
+
+    def point(self, values: Mapping[str, float]) -> FloatArray:
+        """Return the coordinates of some values, and of the start values for the rest."""
+        pairs = zip(self.names, self.quantities, strict=True)
+        return np.array([q.scale.coordinate(values.get(n, self._values[n])) for n, q in pairs])
+
+    def values(self, point: FloatArray) -> dict[str, float]:
+        """Return every parameter's value at a point."""
+        found = zip(self.names, self.quantities, point.tolist(), strict=True)
+        return self._values | {name: q.scale.value_at(at) for name, q, at in found}
+
+    def final_values(self, point: FloatArray) -> dict[str, float]:
+        """Return `values`, with one that rests on a bound exactly equal to it."""
+        values = self.values(point)
+        for name, quantity, limits, at in zip(
+            self.names, self.quantities, self._limits, point, strict=True
+        ):
+            for end in limits:
+                if quantity.scale.coordinate(end) == at:
+                    values[name] = end
+        return values
+
+    def clipped(self, ends: FloatArray) -> FloatArray:
+        """Return intervals, one row a coordinate, with their ends kept within the bounds."""
+        return ends.clip(self.lower[:, None], self.upper[:, None])
+
+    def evaluate(self, point: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Return the residuals, and the fitted values' Jacobian with one row a parameter."""
+        raise NotImplementedError
 
 
 @dataclass(frozen=True)
-class Sweep:
-    """One curve's points, its circuit, and how its misfit is counted.
+class ResidualBlock:
+    """One curve's points, its circuit, and the scale and weights of its residuals.
 
     `names` says which of the fit's parameters fills each of the circuit's. With a `noise_floor`
-    the misfit is logarithmic above that current.
+    the residuals are those of asinh(I / floor), which is logarithmic above that current.
     """
 
     voltage: FloatArray
@@ -36,7 +105,7 @@ class Sweep:
 
     @cached_property
     def target(self) -> FloatArray:
-        """The measured current on the scale on which the misfit is counted."""
+        """The measured current on the scale of the residuals."""
         return self.scaled(self.current)
 
     def scaled(self, current: FloatArray) -> FloatArray:
@@ -47,61 +116,76 @@ class Sweep:
         """Undo `scaled`."""
         return scaled if self.noise_floor is None else self.noise_floor * np.sinh(scaled)
 
-    def misfit(self, fitted: FloatArray) -> FloatArray:
+    def residuals(self, fitted: FloatArray) -> FloatArray:
         """Return measured minus fitted, scaled and weighted."""
         return self.weights * (self.target - self.scaled(fitted))
 
-    def misfit_per_current(self, current: FloatArray) -> FloatArray | float:
-        """Return how much misfit a small error makes at a current."""
+    def residual_per_current(self, current: FloatArray) -> FloatArray | float:
+        """Return the derivative of the residual by the current."""
         if self.noise_floor is None:
             return self.weights
         return self.weights / np.hypot(current, self.noise_floor)
 
 
 class Problem(Space):
-    """The misfit of some sweeps as a function of the coordinates of the free parameters."""
+    """The residuals of some curves as a function of the coordinates of the free parameters."""
 
-    def __init__(self, sweeps: Sequence[Sweep], settings: Mapping[str, Setting]) -> None:
-        super().__init__(settings)
-        self.sweeps = sweeps
-        self.points = sum(sweep.voltage.size for sweep in sweeps)
-        self.is_one_diode = all(sweep.circuit.is_one_diode for sweep in sweeps)
+    def __init__(self, blocks: Sequence[ResidualBlock], specs: Mapping[str, ParameterSpec]) -> None:
+        super().__init__(specs)
+        self.blocks = blocks
+        self.points = sum(block.voltage.size for block in blocks)
+        self.is_one_diode = all(block.circuit.is_one_diode for block in blocks)
         self._last: tuple[list[float] | None, list[Response]] = None, []
         self._selections = [
-            np.array([[name == free for name in sweep.names] for free in self.names], dtype=float)
-            for sweep in sweeps
+            np.array([[name == free for name in block.names] for free in self.names], dtype=float)
+            for block in blocks
         ]
 
     def responses(self, point: FloatArray) -> list[Response]:
-        """Return what each sweep's circuit does at its voltages."""
-        # A search ends where it last looked, and the intervals ask for that point again.
+        """Return what each block's circuit does at its voltages."""
+        # The last point is cached, because the intervals ask for it again after the search.
         if self._last[0] != point.tolist():
             values = self.values(point)
             with np.errstate(all="ignore"):
                 found = [
-                    s.circuit.respond(s.voltage, [values[name] for name in s.names], s.conditions)
-                    for s in self.sweeps
+                    b.circuit.respond(b.voltage, [values[name] for name in b.names], b.conditions)
+                    for b in self.blocks
                 ]
             self._last = point.tolist(), found
         return self._last[1]
 
     def evaluate(self, point: FloatArray) -> tuple[FloatArray, FloatArray]:
-        misfits, blocks = [], []
-        parts = zip(self.sweeps, self.responses(point), self._selections, strict=True)
+        parts, columns = [], []
+        each = zip(self.blocks, self.responses(point), self._selections, strict=True)
         with np.errstate(all="ignore"):
-            for sweep, (fitted, _, derivatives, *_), selection in parts:
-                misfits.append(sweep.misfit(fitted))
-                blocks.append(selection @ derivatives * sweep.misfit_per_current(fitted))
-        if len(blocks) == 1:
-            return misfits[0], blocks[0]
-        return np.concatenate(misfits), np.concatenate(blocks, axis=1)
+            for block, (fitted, _, derivatives, *_), selection in each:
+                parts.append(block.residuals(fitted))
+                columns.append(selection @ derivatives * block.residual_per_current(fitted))
+        residuals = np.concatenate(parts)
+        if self.observer:
+            self.observer(self.values(point), residuals)
+        return residuals, np.concatenate(columns, axis=1)
+
+    def marks(self, *quantities: Quantity) -> list[bool]:
+        """Return, for each coordinate, whether it is one of these quantities."""
+        names = {quantity.name for quantity in quantities}
+        return [quantity.name in names for quantity in self.quantities]
 
     def split(self, values: FloatArray) -> list[FloatArray]:
-        """Divide one value a point among the sweeps."""
-        ends = accumulate((sweep.voltage.size for sweep in self.sweeps), initial=0)
+        """Divide one value a point among the blocks."""
+        ends = accumulate((block.voltage.size for block in self.blocks), initial=0)
         return [values[start:stop] for start, stop in pairwise(ends)]
 
     @cached_property
     def rounding(self) -> float:
-        """The misfit of one point below which it is arithmetic, not measurement."""
-        return 1e-9 * max(float(np.abs(s.weights * s.target).max()) for s in self.sweeps)
+        """The size below which a residual is rounding error."""
+        return ROUNDING * max(float(np.abs(b.weights * b.target).max()) for b in self.blocks)
+
+
+def envelope(*intervals: FloatArray) -> FloatArray:
+    """Return the narrowest intervals that hold all those given.
+
+    Each has a row for each coordinate, with its two ends or with a single value.
+    """
+    lowest = np.min([ends[:, 0] for ends in intervals], axis=0)
+    return np.column_stack([lowest, np.max([ends[:, -1] for ends in intervals], axis=0)])
