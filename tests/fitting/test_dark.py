@@ -82,6 +82,7 @@ def test_a_flasher_s_sweep_around_zero(reference_data):
     assert "no-diode" in codes(result) and "roll-over" not in codes(result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flaw", [power_law_shunt, second_diode, silicon_diodes])
 def test_the_interval_reaches_a_junction_that_shows_only_at_the_top(flaw):
     cells = run_trial([(flaw,)], False, "single", range(100, 130), jobs=1)

@@ -123,6 +123,7 @@ def test_an_unknown_element_is_refused():
         fit(curves_with(ELEMENTS[0])[0], elements=["barrier"])
 
 
+@pytest.mark.slow
 def test_flawed_cells_of_every_kind():
     cells = flawed_trial.run_trial(flawed_trial.SINGLE, True, "extended", range(100, 101), jobs=1)
     assert cells["n covered"].mean() >= 0.9
@@ -144,6 +145,7 @@ def test_the_neighbouring_cells_agree_and_the_bad_one_stands_out():
     assert before > 3 * after
 
 
+@pytest.mark.slow
 def test_noise_on_the_voltage_is_seldom_taken_for_a_flaw():
     rng, added = np.random.default_rng(0), []
     for _ in range(30):

@@ -1,6 +1,8 @@
 """`fit`, `fit_curve` and `fit_jointly` on synthetic curves of known cells."""
 
 import json
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -182,3 +184,34 @@ def test_a_dark_curve_is_fitted_across_its_decades_despite_an_offset():
     result = fit(replace(curve, current=curve.current + 3e-10))
     assert result.cell.resistance_shunt == pytest.approx(1e6, rel=0.02)
     assert ideality(result).value == pytest.approx(1.5, abs=0.005)
+
+
+@pytest.mark.parametrize("cell", [CELL, DARK, replace(CELL, resistance_shunt=13)])
+def test_a_printed_result_holds_its_table_as_pandas_prints_it(cell):
+    result = fit(synthetic_curve(cell, VOLTS, noise=1e-6), fixed={"resistance_series": 0.8})
+    assert f"\n{result.table().to_string()}" in repr(result)
+
+
+SCRIPT = """
+import sys
+import numpy as np
+from pvlib_local import Cell, fit_curve
+
+def heavy():
+    return [m for m in ("lmfit", "pandas", "matplotlib", "scipy.stats") if m in sys.modules]
+
+volts, noise = np.linspace(0, 0.66, 60), np.random.default_rng(0).normal(1, 1e-3, 60)
+for light in (0.035, 0):
+    amps = Cell(light, 2e-9, 1.5, 0.8, 900, saturation_current_2=1e-7).current(volts) * noise
+    for model in ("single", "extended"):
+        result = fit_curve(volts, amps, temperature_kelvin=300, model=model)
+        repr(result), result.to_dict()
+print(heavy())
+result.lmfit
+print("lmfit" in heavy())
+"""
+
+
+def test_a_fit_imports_lmfit_only_when_its_result_is_asked_for():
+    run = subprocess.run([sys.executable, "-c", SCRIPT], capture_output=True, text=True, check=True)
+    assert run.stdout.split() == ["[]", "True"]

@@ -1,5 +1,6 @@
 """The optimum and the intervals on seeded cells. ``make bench`` runs the full trial."""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -9,13 +10,15 @@ from scipy import stats
 from benchmarks import flawed_trial
 from benchmarks.flawed_cells import flawed_cell, power_law_shunt
 from benchmarks.trial import run_trial
-from pvlib_local import Cell, fit, fit_curve, fit_jointly
+from pvlib_local import Cell, Curve, fit, fit_curve, fit_jointly
+from pvlib_local.circuit import Collection, ContactBarrier, DistributedResistance, PowerLawShunt
 from pvlib_local.datasets import synthetic_curve
 
 GOOD = synthetic_curve(Cell(0.035, 2e-9, 1.5, 0.8, 900), np.linspace(0, 0.66, 120), noise=3e-5)
 SHUNTED = synthetic_curve(Cell(0.035, 2e-9, 1.5, 2, 13), np.linspace(0, 0.46, 60), noise=1e-4)
 
 
+@pytest.mark.slow
 def test_a_thousand_light_curves():
     cells = run_trial("light", 1000, jobs=1)
     assert cells["at optimum"].all()
@@ -24,6 +27,7 @@ def test_a_thousand_light_curves():
     assert cells["false alarm"].mean() < 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "count"),
     [
@@ -116,10 +120,49 @@ def test_an_ideal_cell_keeps_the_interval_of_its_noise():
     assert all(each.interval95 == each.interval95_noise for each in fit(GOOD).parameters.values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flaws", flawed_trial.SINGLE, ids=lambda flaws: flaws[0].__name__)
 def test_the_plain_interval_covers_n_on_flawed_cells(flaws):
     cells = flawed_trial.run_trial([flaws], True, "single", range(100, 130), jobs=1)
     assert cells["n covered"].mean() >= 0.9
+
+
+FLAWS = [
+    Collection(0.9, 0.02),
+    PowerLawShunt(0.006, 2.5),
+    ContactBarrier(0.03, 10),
+    DistributedResistance(3),
+]
+
+
+def curve_with(element):
+    cell = Cell(0.035, 2e-9, 1.5, 0.8, 900, elements=[element])
+    return synthetic_curve(cell, np.linspace(0, 0.7, 80), noise=1e-5)
+
+
+@pytest.mark.parametrize("element", FLAWS, ids=lambda element: element.name)
+def test_the_interval_is_at_most_a_few_times_as_wide_as_the_true_error(element):
+    ideality = fit(curve_with(element)).parameters["ideality_factor"]
+    assert ideality.covers(1.5)
+    assert None not in ideality.interval95
+    assert np.ptp(ideality.interval95) < 6 * abs(ideality.value - 1.5)
+
+
+@pytest.mark.parametrize("element", FLAWS, ids=lambda element: element.name)
+def test_with_the_right_element_the_interval_is_within_a_tenth_of_n(element):
+    ideality = fit(curve_with(element), elements=[element.name]).parameters["ideality_factor"]
+    assert ideality.covers(1.5)
+    assert np.ptp(ideality.interval95) / 2 < 0.1 * 1.5
+
+
+@pytest.mark.parametrize("points", [8, 10, 11, 13])
+def test_a_profile_of_exact_data_divides_no_zero_by_zero(points):
+    volts = np.linspace(0.54, 0.56, points)
+    curve = Curve(volts, -volts, illuminated=False, temperature_kelvin=298.15)
+    held = {"ideality_factor": 1, "ideality_factor_2": 2, "resistance_series": 0}
+    with warnings.catch_warnings(action="error"):
+        result = fit(curve, model="double", fixed=held, weights=1 / volts, intervals="profile")
+    assert result.parameters["resistance_shunt"].interval95_noise == pytest.approx((1, 1))
 
 
 def test_two_diodes_and_joint_fits_allow_for_a_misfit_too():
@@ -133,6 +176,7 @@ def test_two_diodes_and_joint_fits_allow_for_a_misfit_too():
         assert ideality.covers(truth["ideality_factor"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("points", "least"), [(90, 0.92), (26, 0.75)])
 def test_noise_on_the_voltage_of_a_few_steep_points_widens_the_interval(points, least):
     cell, volts = Cell(0.035, 2e-14, 1.1, 0.8, 900, 300), np.linspace(-0.2, 0.86, points)
