@@ -10,8 +10,7 @@ import numpy as np
 from .._version import __version__
 from ..curve import Curve
 from ..errors import InputError
-from ..fitting.results.estimate_record import recorded_cell
-from ..fitting.results.record import Record, curve_record, strict
+from ..fitting.results.record import Record, curve_record, recorded_cell, strict
 from ..io.files import PathLike
 from .devices import sort_into_devices
 from .fits import AS_MEASURED, BatchFit

@@ -5,9 +5,8 @@ from dataclasses import asdict, dataclass, field
 
 from ..errors import Notice
 from ..fitting import FitResult
-from ..fitting.results.estimate import Estimate
+from ..fitting.results.estimate import Estimate, estimate_cells
 from ..fitting.results.record import Record, strict
-from ..fitting.results.text import estimate_cells
 from .measurements import Comparable
 
 ROUTES = {

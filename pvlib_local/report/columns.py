@@ -7,10 +7,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..batch.devices import peak_power
-from ..fitting.results.estimate import Estimate, scaled
-from ..fitting.results.estimate_record import recorded_estimates
-from ..fitting.results.record import Record
-from ..fitting.results.text import estimate_cells, estimates_table
+from ..fitting.results.estimate import Estimate, estimate_cells, estimates_table, scaled
+from ..fitting.results.record import Record, recorded_estimates
 
 # Any other parameter goes by its name.
 _SYMBOLS = {

@@ -12,7 +12,7 @@ from pvlib_local import Cell, InputError, fit, fit_curve, fit_jointly, read_curv
 from pvlib_local.circuit import Collection, ContactBarrier, DistributedResistance, PowerLawShunt
 from pvlib_local.datasets import measured_path, synthetic_curve
 from pvlib_local.fitting import SingleDiodeModel
-from pvlib_local.fitting.results.estimate_record import recorded_cell
+from pvlib_local.fitting.results.record import recorded_cell
 
 CELL = Cell(0.035, 2e-14, 1.1, 0.8, 900, 300)
 VOLTS = np.linspace(-0.2, 0.95, 100)

@@ -14,8 +14,7 @@ from ...curve import Curve
 from ...errors import Notice
 from ..discrepancy import Cause
 from ..residuals import ABOVE_ROUNDING, MAD_TO_SIGMA, is_structured, robust_deviation
-from ..results.estimate import Estimate
-from ..results.text import estimate_cells
+from ..results.estimate import Estimate, estimate_cells
 from ..search.problem import ROUNDING, ParameterSpec
 from ..selection import Choice, label
 from .shape import bends, impossible_fill_factor

@@ -13,10 +13,8 @@ from ...circuit.elements import Photocurrent
 from ...curve import Curve
 from ...errors import Notice
 from ..search.problem import Problem
-from .estimate import Estimate
-from .estimate_record import estimate_record
-from .record import curve_record
-from .text import estimates_table, estimates_text
+from .estimate import Estimate, estimates_table, estimates_text
+from .record import curve_record, estimate_record
 
 if TYPE_CHECKING:
     import pandas as pd

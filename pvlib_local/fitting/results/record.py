@@ -1,12 +1,16 @@
-"""The record of one curve, as ``pvlib-local fit --json`` prints it."""
+"""The record of one curve, as ``pvlib-local fit --json`` prints it, and the way back."""
 
 import math
 from dataclasses import asdict
 from typing import Any
 
+from ...circuit import Cell
+from ...circuit.elements import element_kinds
+from ...circuit.network import circuit_of
 from ...curve import Curve
 from ...errors import Notice
 from ..diagnostics.shape import impossible_fill_factor
+from .estimate import Estimate
 
 Record = dict[str, Any]
 
@@ -58,6 +62,39 @@ def error_record(source: str, message: str, curve: Curve | None = None) -> Recor
     if curve:
         record["warnings"] += [asdict(notice) for notice in impossible_fill_factor(curve)]
     return record
+
+
+def estimate_record(estimate: Estimate) -> Record:
+    """Return a parameter as a record holds it."""
+    return asdict(estimate) | {
+        "value": finite(estimate.value),
+        "stderr": finite(estimate.stderr),
+        "interval95": [finite(end) for end in estimate.interval95],
+        "interval95_noise": [
+            finite(end) for end in estimate.interval95_noise or estimate.interval95
+        ],
+        "determined": bool(estimate.determined),
+    }
+
+
+def recorded_estimates(record: Record) -> dict[str, Estimate]:
+    """Return the parameters of a record, without a dark curve's photocurrent."""
+    return {
+        name: Estimate(**entry | {"value": math.inf if entry["value"] is None else entry["value"]})
+        for name, entry in record["parameters"].items()
+        if name != "photocurrent" or record["illuminated"]
+    }
+
+
+def recorded_cell(record: Record) -> Cell:
+    """Return the fitted circuit of a record."""
+    second = ["second-diode"] * (record["model"] == "double")
+    return Cell.of_circuit(
+        circuit_of(element_kinds(record.get("elements") or second), record["illuminated"]),
+        {name: estimate.value for name, estimate in recorded_estimates(record).items()},
+        temperature_kelvin=record["temperature_K"],
+        cells_in_series=record["cells_in_series"],
+    )
 
 
 def finite(value: float | None) -> float | None:

@@ -7,10 +7,8 @@ import pandas as pd
 
 from ...errors import Notice
 from ..laws import Regression
-from ..results.estimate import Estimate
-from ..results.estimate_record import estimate_record
-from ..results.record import finite
-from ..results.text import estimate_cells, estimates_table
+from ..results.estimate import Estimate, estimate_cells, estimates_table
+from ..results.record import estimate_record, finite
 
 WIDEST_IDEALITY_RATIO = 1.5
 _NO_DIODE_FITS = {"poor-fit", "s-shape", "no-diode", "not-converged"}

@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from ...batch import BatchFit
-from ...fitting.results.text import estimate_cells
+from ...fitting.results.estimate import estimate_cells
 from ...methods.hruska_screening import robust_scores
 from .. import wording
 from ..columns import (
