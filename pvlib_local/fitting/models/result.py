@@ -153,8 +153,8 @@ class ScaledResult(ModelResult):
         if exact and own_solver:
             return exact
         whole, half = (self.userfcn(params, d, weights, **self.userkws) for d in (data, data / 2))
-        function = partial(self.userfcn, data=data, weights=weights, **self.userkws)
-        residuals_of = partial(_residuals_at, function, params.copy(), data.size)
+        function = partial(self.userfcn, **self.userkws)
+        residuals_of = partial(_residuals_at, function, params.copy(), self.userargs)
         return NumericalProblem(specs, residuals_of, np.nanmax(np.abs(whole - half)))
 
     def _starts(self, problem: Space) -> list[FloatArray]:
@@ -212,13 +212,13 @@ class _Stop(Exception):
     """Ends a search from inside, past any handler of lmfit's own."""
 
 
-def _residuals_at(
-    function: Any, params: Parameters, size: int, values: dict[str, float]
-) -> FloatArray:
+def _residuals_at(function: Any, params: Parameters, points: tuple, values: dict) -> FloatArray:
+    """Call lmfit's objective with some values. Unlike a closure, this can be pickled."""
+    data, weights = points
     try:
-        return function(assign(params, values))
+        return function(assign(params, values), data, weights)
     except ValueError:  # lmfit's answer to NaN, which here only rejects a step
-        return np.full(size, np.nan)
+        return np.full(data.size, np.nan)
 
 
 def _solution_at(problem: Space, point: FloatArray, converged: bool) -> Solution:
