@@ -17,6 +17,9 @@ from pvlib_local import Cell, fit
 from pvlib_local.datasets import empa_curve, synthetic_curve
 from pvlib_local.fitting import SingleDiodeModel
 
+# To save a function, lmfit looks into every loaded module, and some of mpmath's object to that.
+pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:mpmath")
+
 CELL = Cell(0.035, 2e-14, 1.1, 0.8, 900, 300)
 VOLTS = np.linspace(-0.1, 0.85, 80)
 CURVE = synthetic_curve(CELL, VOLTS, noise=2e-5)

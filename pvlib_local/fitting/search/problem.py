@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -161,10 +161,11 @@ class Problem(Space):
             for block, (fitted, _, derivatives, *_), selection in each:
                 parts.append(block.residuals(fitted))
                 columns.append(selection @ derivatives * block.residual_per_current(fitted))
-        residuals = np.concatenate(parts)
+        if len(parts) > 1:
+            parts, columns = [np.concatenate(parts)], [np.concatenate(columns, axis=1)]
         if self.observer:
-            self.observer(self.values(point), residuals)
-        return residuals, np.concatenate(columns, axis=1)
+            self.observer(self.values(point), parts[0])
+        return parts[0], columns[0]
 
     def marks(self, *quantities: Quantity) -> list[bool]:
         """Return, for each coordinate, whether it is one of these quantities."""
@@ -187,5 +188,5 @@ def envelope(*intervals: FloatArray) -> FloatArray:
 
     Each has a row for each coordinate, with its two ends or with a single value.
     """
-    lowest = np.min([ends[:, 0] for ends in intervals], axis=0)
-    return np.column_stack([lowest, np.max([ends[:, -1] for ends in intervals], axis=0)])
+    lowest = reduce(np.minimum, [ends[:, 0] for ends in intervals])
+    return np.array([lowest, reduce(np.maximum, [ends[:, -1] for ends in intervals])]).T
