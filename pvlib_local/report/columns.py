@@ -5,10 +5,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..batch.devices import peak_power
-from ..fitting.results.estimate import Estimate, scaled
-from ..fitting.results.estimate_record import recorded_estimates
-from ..fitting.results.record import Record
-from ..fitting.results.text import estimate_cells
+from ..fitting.results.estimate import Estimate, estimate_cells, scaled
+from ..fitting.results.record import Record, recorded_estimates
 
 Table = list[dict[str, str]]  # rows of text that all have the same headings
 

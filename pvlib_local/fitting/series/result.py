@@ -5,10 +5,8 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from ...errors import Notice
 from ..laws import Regression
-from ..results.estimate import Estimate
-from ..results.estimate_record import estimate_record
-from ..results.record import finite
-from ..results.text import estimate_cells, estimates_table
+from ..results.estimate import Estimate, estimate_cells, estimates_table
+from ..results.record import estimate_record, finite
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ...batch import BatchFit
-from ...fitting.results.text import estimate_cells
+from ...fitting.results.estimate import estimate_cells
 from ...methods.hruska_screening import FEWEST_CELLS, robust_scores
 from .. import wording
 from ..columns import (
