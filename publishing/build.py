@@ -1,15 +1,19 @@
 """Run Jupyter Book, on the whole book or on a project of a few of its pages."""
 
+import os
 import re
 import shutil
 import subprocess
 import sys
+import tempfile
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import yaml
 
-from publishing.chapter import read_configuration
+from publishing.chapter import page_paths, read_chapters, read_configuration
+from publishing.prepare import drop_stale_outputs
 from publishing.project import BUILD, ROOT, BuildError, tool_environment
 
 PROBLEM = re.compile("⚠|⛔|❌")
@@ -34,6 +38,28 @@ def write_project(pages: Sequence[Path], folder: Path) -> None:
         project[key] = [str(ROOT / path) for path in project[key]]
     site["template"] = str(ROOT / site["template"])
     (folder / "myst.yml").write_text(yaml.safe_dump(configuration), encoding="utf-8")
+
+
+def fill_cache_on_two_cores() -> None:
+    """Have two Jupyter Books execute half of the chapters each, if none is cached.
+
+    Jupyter Book leaves one core idle, which on a computer with two doubles the time.
+    """
+    drop_stale_outputs(ROOT)
+    cache = BUILD / "execute"
+    if os.cpu_count() != 2 or any(cache.glob("*.ipynb")):
+        return
+    pages = page_paths([chapter.name for chapter in read_chapters() if chapter.code_cells])
+
+    def execute(half: list[Path]) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            write_project(half, Path(folder))
+            run_jupyter_book(Path(folder), "--site", "--execute")
+            for outputs in Path(folder).glob("_build/execute/*.ipynb"):
+                shutil.copy(outputs, cache)
+
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(execute, [pages[::2], pages[1::2]]))
 
 
 def run_jupyter_book(project: Path, *options: str, **variables: str) -> str:

@@ -37,6 +37,7 @@ def notebooks() -> None:
 
 
 def _build(kind: str, **variables: str) -> None:
+    build.fill_cache_on_two_cores()
     if problems := build.run_jupyter_book(ROOT, kind, "--execute", **variables):
         raise BuildError(f"Jupyter Book found faults:\n{problems}")
 

@@ -13,32 +13,33 @@ from publishing.project import BuildError
 from publishing.tree import Node
 
 
-def completed(pages: dict[str, Node]) -> dict[str, Node]:
-    """These pages, by the paths of their files, with their outputs laid out and their numbers."""
-    numbers = chapter_numbers()
-    for path, tree in pages.items():
-        chapter = read_chapter(Path(path))
+def completed(path: str, tree: Node) -> Node:
+    """This page, with its outputs laid out and its figures and equations numbered."""
+    chapter = read_chapter(Path(path))
+    cells.fill_in(tree, chapter)
+    stored = executed_path(Path(os.environ["BOOK_PROJECT"], "_build", "site"), chapter.name)
+    stored.parent.mkdir(parents=True, exist_ok=True)
+    nbformat.write(chapter.notebook, stored)
+    text.cite_every_work(tree)
+    text.bind_units(tree)
+    if number := chapter_numbers().get(chapter.name):
+        text.number_within_chapter(tree, number)
+    return tree
+
+
+def serve_pages() -> None:
+    for request in map(json.loads, sys.stdin.buffer):
         try:
-            cells.fill_in(tree, chapter)
+            answer = completed(**request)
         except BuildError as error:
-            raise BuildError(f"{chapter.name}: {error}") from error
-        stored = executed_path(Path(os.environ["BOOK_PROJECT"], "_build", "site"), chapter.name)
-        stored.parent.mkdir(parents=True, exist_ok=True)
-        nbformat.write(chapter.notebook, stored)
-        text.cite_every_work(tree)
-        text.bind_units(tree)
-        if chapter.name in numbers:
-            text.number_within_chapter(tree, numbers[chapter.name])
-    return pages
+            answer = {"error": f"{Path(request['path']).name}: {error}"}
+        print(json.dumps(answer), flush=True)
 
 
 if __name__ == "__main__":
-    try:
-        if sys.argv[1] == "api":  # It imports the whole package, which the pages do not need.
-            from publishing.plugin.api_reference import api_reference
+    if sys.argv[1] == "api":  # It imports the whole package, which the pages do not need.
+        from publishing.plugin.api_reference import api_reference
 
-            print(json.dumps(api_reference()))
-        else:
-            print(json.dumps(completed(json.load(sys.stdin.buffer))))
-    except BuildError as error:
-        sys.exit(f"error: {error}")
+        print(json.dumps(api_reference()))
+    else:
+        serve_pages()

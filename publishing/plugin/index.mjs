@@ -1,10 +1,9 @@
 // The book's MyST plugin. It hands each executed page to __main__.py, and gives any theme plain nodes.
-import { execFile, execFileSync } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, relative, resolve } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
-import { promisify } from 'node:util';
+import { createInterface } from 'node:readline';
 import { inRoot, python } from './python.mjs';
 
 function fromTheme(name) {
@@ -18,23 +17,23 @@ const ask = (command, input = null) =>
 
 Object.assign(process.env, ask(['publishing.prepare'], process.cwd()));
 
-// This does not block, since Jupyter Book is meanwhile executing the next chapter.
-async function complete(pages) {
-  const running = promisify(execFile)(python, ['-m', 'publishing.plugin', 'pages'], options);
-  running.child.stdin.end(JSON.stringify(pages));
-  return JSON.parse((await running).stdout);
-}
-
-// Pages that come from the cache arrive together, so one call serves them all.
-let batch;
+// One Python process serves every page, and answers each line with a line.
+let worker, answers;
+let waiting = 0;
 async function completed(tree, path) {
-  batch ??= { pages: {}, answer: setTimeout(500).then(() => {
-    const { pages } = batch;
-    batch = undefined;
-    return complete(pages);
-  }) };
-  batch.pages[path] = tree;
-  return (await batch.answer)[path];
+  if (!worker) {
+    worker = spawn(python, ['-m', 'publishing.plugin', 'pages'], { ...options, stdio: ['pipe', 'pipe', 'inherit'] });
+    answers = createInterface({ input: worker.stdout })[Symbol.asyncIterator]();
+    worker.unref();
+  }
+  waiting += 1;
+  worker.stdout.ref();
+  worker.stdin.write(`${JSON.stringify({ path, tree })}\n`);
+  const { value = '{"error": "The plugin has stopped."}' } = await answers.next();
+  if (--waiting === 0) worker.stdout.unref(); // An idle worker must not keep Jupyter Book running.
+  const answer = JSON.parse(value);
+  if (answer.error) throw new Error(answer.error);
+  return answer;
 }
 
 // Jupyter Book publishes a widget as one renamed file, which would lose its relative imports.
