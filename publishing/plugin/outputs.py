@@ -2,6 +2,7 @@
 
 import ast
 import re
+import sys
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,7 +13,7 @@ from publishing.tree import Node, walk
 
 TERMINAL_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 # A traceback or a warning names the cell's file by the kernel's process.
-LOCAL_PATHS = (str(ROOT), "site-packages", "ipykernel_")
+LOCAL_PATHS = (str(ROOT), sys.prefix, "ipykernel_")
 
 
 def copy_outputs(blocks: Sequence[Node], cells: Sequence[nbformat.NotebookNode]) -> None:
@@ -41,6 +42,7 @@ def expression_value(expression: Node) -> Any:
     if "application/json" in result["data"]:
         return result["data"]["application/json"]
     text = result["data"]["text/plain"]
+    _refuse_local_paths(text)
     return ast.literal_eval(text) if text[0] in "'\"" else text
 
 

@@ -24,6 +24,7 @@ PLOT = "import matplotlib.pyplot as plt\nplt.plot([1, 2])\nplt.show()"
     ("text", "complaint"),
     [
         (CELL.format("1 / 0"), "ZeroDivisionError"),
+        (CELL.format("import sys") + "\nIt is {eval}`sys.prefix`.", "a path of this computer"),
         (CELL.format("import pvlib_local\nprint(pvlib_local.__file__)"), "a path of this computer"),
     ],
 )

@@ -19,6 +19,8 @@ from pvlib_local.published.el_tayyan import compared_table_1, stand_in_curve, ta
 
 TEMPERATURES = (100, 140, 160, 180, 200, 240, 260, 300)
 ROWS = [(region, temperature) for region in ("I", "II") for temperature in TEMPERATURES]
+SERIES_MISSES = {("I", 140), ("I", 180), ("II", 100)}
+SHUNT_MISSES = {("I", t) for t in (140, 160, 180, 240, 300)} | {("II", 100), ("II", 140)}
 
 
 def entry(item, quantity):
@@ -42,6 +44,8 @@ def test_verdicts_of_table_1(row):
     assert {name: (e.verdict, e.agrees) for name, e in found.items()} == expected
     assert found["n"].computed == pytest.approx(found["n"].published, rel=0.11)
     series, shunt = found["Rs [ohm]"], found["Rsh [ohm]"]
+    assert series.agrees_corrected == (row not in SERIES_MISSES)
+    assert shunt.agrees_corrected == (row not in SHUNT_MISSES)
     close = shunt.correction.computed == pytest.approx(shunt.published, rel=0.1)
     assert close == (row not in [("I", 180), ("I", 300)])
     assert series.correction.computed == pytest.approx(series.published, rel=0.05)

@@ -173,7 +173,6 @@ def _row_entries(region: str, temperature: int) -> Iterator[Entry]:
         change = "Skip the regression, and hand the knee the printed n and I0."
         yield replace(
             whole[name],
-            tolerance=None,
             note="The whole method on a curve made from this row. That curve lacks the printed "
             "slope, and its C1 and C2 are ours, so it tests the method and not the table.",
             correction=Correction(change, stepwise[name].computed or 0.0),
