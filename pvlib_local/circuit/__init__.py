@@ -2,7 +2,7 @@
 
 from .cell import Cell, KeyPoints
 from .element import Branch, Scale, SeriesElement, parameter
-from .elements import Collection, ContactBarrier, DistributedResistance, PowerLawShunt
+from .elements import Collection, ContactBarrier, DistributedResistance, PowerLawShunt, Transport
 from .single_diode import i_from_v, v_from_i
 from .thermal import thermal_voltage
 from .two_diodes import i_from_v_two_diodes, v_from_i_two_diodes
@@ -17,6 +17,7 @@ __all__ = [
     "PowerLawShunt",
     "Scale",
     "SeriesElement",
+    "Transport",
     "i_from_v",
     "i_from_v_two_diodes",
     "parameter",

@@ -31,7 +31,7 @@ class Scale(Enum):
     def coordinate(self, value: float) -> float:
         """Return the coordinate of a value."""
         if self is Scale.LOGARITHMIC:
-            return math.log(min(max(value, 1e-250), 1e15))
+            return math.log(1e15 if value == math.inf else max(value, 1e-250))
         if self is Scale.RECIPROCAL:
             return 1 / value if value > 0 else math.inf
         return value
@@ -104,10 +104,14 @@ def parameter(default: float, unit: str = "", **description: Any) -> Any:
 
 
 class Conditions(NamedTuple):
-    """The number of cells in series, and their joint thermal voltage Ns kT/q [V]."""
+    """The number of cells in series, and their joint thermal voltage Ns kT/q [V].
+
+    A series element that `follows_junction` is also told the `junction`'s voltage [V].
+    """
 
     thermal_voltage: float
     cells: int = 1
+    junction: Value = 0.0
 
 
 @dataclass(frozen=True)
@@ -159,9 +163,13 @@ class SeriesElement(Element):
     rungs : tuple
         Empty for a lumped element. One that is spread along the junction lists, from the far
         end, each rung's share of the junction and the share of the element that follows it.
+    follows_junction : bool
+        Whether its drop depends on the junction's voltage too. One curve cannot tell that from
+        the diode's own law, so such an element is tried only on several intensities.
     """
 
     rungs: ClassVar[tuple[tuple[float, float], ...]] = ()
+    follows_junction: ClassVar[bool] = False
 
     @classmethod
     def lumped_share(cls) -> float:
@@ -178,4 +186,8 @@ class SeriesElement(Element):
         self, current: FloatArray, voltage: Value, conditions: Conditions
     ) -> Sequence[Value]:
         """Return the derivative of that drop by each parameter's coordinate."""
+        raise NotImplementedError
+
+    def junction_slope(self, voltage: Value, conditions: Conditions) -> Value:
+        """Return the derivative of that drop by the junction's voltage, if it follows that."""
         raise NotImplementedError

@@ -281,12 +281,51 @@ class DistributedResistance(Ohmic):
     resistance_distributed: float = parameter(0.0, "ohm", starts=(0.7, 1.5, 2.5))
 
 
+@dataclass(frozen=True)
+class Transport(SeriesElement):
+    """The absorber's own resistance, R = R0 exp(-u / (m Ns kT/q)), which falls as carriers gather.
+
+    The dark current has other paths around it, such as the shunt, so it is fitted under light only.
+
+    Attributes
+    ----------
+    transport_resistance : float
+        R0, which the law gives at u = 0 [ohm]. That is far outside the range where it holds.
+    transport_ideality : float
+        m, which is 2 if the conductivity is in proportion to equal densities of both carriers.
+    """
+
+    name = "transport"
+    needs_light = True
+    follows_junction = True
+    shown_by = "light curves at several intensities"
+    transport_resistance: float = parameter(
+        1e6, "ohm", bounds=(0.0, 1e60), starts=(0.1, 0.3, 0.6), **_SATURATION
+    )
+    transport_ideality: float = parameter(
+        2.0, bounds=(1.0, 10.0), scale=Scale.RECIPROCAL, starts=(2.0, 4.0), widest_ratio=1.5
+    )
+
+    def voltage(self, current: FloatArray, conditions: Conditions) -> tuple[Value, Value]:
+        exponent = conditions.junction / (self.transport_ideality * conditions.thermal_voltage)
+        resistance = self.transport_resistance * np.exp(-exponent)
+        return resistance * current, resistance
+
+    def derivatives(
+        self, current: FloatArray, voltage: Value, conditions: Conditions
+    ) -> Sequence[Value]:
+        return [voltage, -voltage * conditions.junction / conditions.thermal_voltage]
+
+    def junction_slope(self, voltage: Value, conditions: Conditions) -> Value:
+        return -voltage / (self.transport_ideality * conditions.thermal_voltage)
+
+
 ONE_DIODE: tuple[type[Element], ...] = (Photocurrent, Diode, SeriesResistance, Shunt)
 # What a fit may add to one diode, by name.
 OPTIONAL: dict[str, type[Element]] = {
     kind.name: kind
     for kind in (SecondDiode, Collection, PowerLawShunt, ContactBarrier, DistributedResistance)
-}
+} | {Transport.name: Transport}
 
 
 def element_kinds(chosen: Iterable[str | type[Element]]) -> tuple[type[Element], ...]:

@@ -165,11 +165,16 @@ class Circuit:
             by_current += _times(area, conductance) * by_voltage
             for index, part in parts:
                 element: Any = elements[index]
-                drop, slope = element.voltage(current, conditions)
+                local = conditions
+                if element.follows_junction:
+                    local = conditions._replace(junction=voltage)
+                drop, slope = element.voltage(current, local)
+                if element.follows_junction:
+                    by_voltage *= 1 + element.junction_slope(drop, local)
                 voltage = voltage + _times(part, drop)
                 by_voltage += _times(part, slope) * by_current
                 if rows > 1:
-                    own = element.derivatives(current, drop, conditions)
+                    own = element.derivatives(current, drop, local)
                     _add(by_voltage, self._places[index], part, own)
                 if shares:
                     shares[self.kinds[index]] += part * drop
@@ -238,7 +243,9 @@ class Circuit:
 
 def _rungs_of(kinds: Sequence[type[Element]]) -> list[tuple[float, list[tuple[int, float]]]]:
     """Return each rung's share of the junction, and of each series element that follows it."""
-    series = {i: kind.rungs for i, kind in enumerate(kinds) if issubclass(kind, SeriesElement)}
+    found = [(i, kind) for i, kind in enumerate(kinds) if issubclass(kind, SeriesElement)]
+    # An element that follows the junction's voltage must lie next to the junction.
+    series = {i: kind.rungs for i, kind in sorted(found, key=lambda x: not x[1].follows_junction)}
     if sum(map(bool, series.values())) > 1:
         raise InputError("A circuit can have only one distributed element. Leave one out.")
     rungs = [(area, [(i, length)]) for i, ladder in series.items() for area, length in ladder]

@@ -9,7 +9,10 @@ from .._version import __version__
 from . import values
 
 _PAPERS = "mialhe, hruska, bayhan, jarray or el-tayyan"
-_ELEMENTS = "collection, power-law-shunt, contact-barrier, distributed-resistance or second-diode"
+_ELEMENTS = (
+    "collection, power-law-shunt, contact-barrier, distributed-resistance, second-diode "
+    "or transport"
+)
 _IRRADIANCE = "in W/m2, or such as 100mW/cm2 or 1sun"
 _COLUMN = "a label, or a number from 1"
 

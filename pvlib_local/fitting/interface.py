@@ -72,7 +72,8 @@ def fit(
         Seeds the bootstrap.
     elements : sequence of str or class
         Elements that the circuit must have: "collection", "power-law-shunt", "contact-barrier",
-        "distributed-resistance", "second-diode", or a class of your own.
+        "distributed-resistance", "second-diode", "transport", or a class of your own. "transport"
+        needs several intensities, and so `fit_jointly`, to be told from a larger n.
 
     Raises
     ------

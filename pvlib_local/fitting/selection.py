@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..circuit.elements import SecondDiode
+from ..circuit.elements import Photocurrent, SecondDiode
 from ..errors import Notice
 from .discrepancy import lack_of_fit_test
 from .options import FitOptions, Kinds
@@ -122,6 +122,7 @@ def _each_added(
     parent: CircuitFit, options: FitOptions, done: list[CircuitFit]
 ) -> list[CircuitFit]:
     """Fit every new circuit that has one element more, and enough points for it."""
+    intensities = sum(parent.problem.marks(*Photocurrent.quantities()))
     lit = any(block.illuminated for block in parent.problem.blocks)
     known = [set(fit.added) for fit in (parent, *done)]
     room = parent.problem.points / _POINTS_PER_PARAMETER - len(parent.problem.names)
@@ -129,6 +130,7 @@ def _each_added(
         with_main_diode_first(grown(parent, kind, options))
         for kind in options.optional
         if (lit or not kind.needs_light)
+        and (intensities > 1 or not getattr(kind, "follows_junction", False))
         and {*parent.added, kind} not in known
         and len(kind.quantities()) <= room
     ]

@@ -12,7 +12,7 @@ from scipy.integrate import solve_ivp
 from pvlib_local import Cell, InputError
 from pvlib_local.circuit import Collection, ContactBarrier, DistributedResistance, PowerLawShunt
 from pvlib_local.circuit.element import Conditions
-from pvlib_local.circuit.elements import OPTIONAL
+from pvlib_local.circuit.elements import OPTIONAL, Transport
 from pvlib_local.circuit.network import circuit_of
 
 CELL = Cell(0.035, 2e-14, 1.1, 0.8, 900, 300)
@@ -23,6 +23,7 @@ EVERY = [
     PowerLawShunt(4e-3, 2.4),
     ContactBarrier(0.01, 20, 1.3),
     DistributedResistance(6),
+    Transport(3e3, 2.2),
 ]
 
 
@@ -54,6 +55,15 @@ def test_collection_is_the_mean_survival_over_the_absorber():
         forward = plain(junction, 0.035 * collected)
         points.append((junction + 0.8 * forward, forward))
     assert_passes_through(replace(CELL, elements=[Collection(0.95, 0.03)]), points)
+
+
+def test_transport_drops_a_voltage_that_depends_on_the_junction():
+    points = []
+    for junction in np.linspace(0.55, 0.83, 15):
+        forward = plain(junction, 0.035)
+        resistance = 0.8 + 4e6 * mpmath.exp(-junction / (2.1 * THERMAL))
+        points.append((junction + resistance * forward, forward))
+    assert_passes_through(replace(CELL, elements=[Transport(4e6, 2.1)]), points)
 
 
 def test_weak_collection_losses_are_those_of_bishop88():

@@ -96,6 +96,14 @@ def _ranked_circuits(
     axes = [_axis(spec, sizes, known.get(n)) for n, spec in zip(block.names, specs, strict=True)]
     grid = _grid([[1.0] if place in linear else axis for place, axis in enumerate(axes)])
     elements = circuit.elements(list(grid.T[:, :, None]))
+    # An element that follows the junction is taken as it is at Voc, and its starts hold there.
+    conditions = conditions._replace(junction=sizes["V"] * conditions.cells)
+    for element in elements:
+        if isinstance(element, SeriesElement) and element.follows_junction:
+            place = circuit.names.index(element.quantities()[0].name)
+            if specs[place].vary and block.names[place] not in known:
+                # The elements hold views of the grid, so this changes them too.
+                grid[:, place] *= grid[:, place] / np.ravel(element.voltage(forward, conditions)[1])
 
     junction, resistance = voltage + np.zeros((len(grid), 1)), np.zeros((len(grid), 1))
     for element in elements:
