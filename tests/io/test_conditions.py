@@ -140,11 +140,19 @@ def test_a_temperature_in_a_file_s_name(name, table, read, codes):
     assert ("temperature-inferred" in codes(curve)) == bool(NAMES[name])
 
 
-@pytest.mark.parametrize("name", ["cell_0.5sun", "50mWcm-2", "a_500W_m2", "0p5 Suns 300K"])
+@pytest.mark.parametrize(
+    "name",
+    ["cell_0.5sun", "50mWcm-2", "a_500W_m2", "0p5 Suns 300K", "a_5.00e-01_sun_b", "5E2Wm-2"],
+)
 def test_an_irradiance_in_a_file_s_name(name, table, read, codes):
     (curve,) = read(table, f"{name}.csv")
     assert (curve.irradiance_w_m2, name in curve.irradiance_source) == (500, True)
     assert "irradiance-inferred" in codes(curve)
+
+
+def test_a_name_s_numbers_are_neither_grouped_nor_joined(table, read):
+    (curve,) = read(table.replace(",", ";").replace(".", ","), "3e-25C_1.234sun.csv")
+    assert (curve.temperature_kelvin, curve.irradiance_w_m2) == pytest.approx((298.15, 1234))
 
 
 def test_the_metadata_outrank_the_name_with_a_warning(table, read, codes):
@@ -181,7 +189,12 @@ def test_a_summary_gives_each_table_its_conditions(table, read):
 
 @pytest.mark.parametrize(
     "labels",
-    ["V (V),1 sun,0.5 suns", "V (V),I_1000W/m2,I_500W/m2", "V,I (A) @ 1 sun,I (A) @ 50 mW/cm²"],
+    [
+        "V (V),1 sun,0.5 suns",
+        "V (V),1.0e+00 sun,5e-1 sun",
+        "V (V),I_1000W/m2,I_500W/m2",
+        "V,I (A) @ 1 sun,I (A) @ 50 mW/cm²",
+    ],
 )
 def test_a_condition_in_a_label_is_not_its_unit(labels, sample, read):
     curves = read(f"{labels}\n" + sample.rows("{v},{i},{half}"))

@@ -47,6 +47,11 @@ def test_a_temperature_in_the_name():
     assert ideality(curve) == pytest.approx(1.7, rel=0.03)
 
 
+def test_an_exponent_in_the_name():
+    curves = read_curves(FOLDER / "exponent_in_name")
+    assert sorted(curve.irradiance_w_m2 for curve in curves) == pytest.approx([32, 250, 1000])
+
+
 def test_a_temperature_in_german():
     assert read_curves(FOLDER / "messtemperatur.dat")[0].temperature_kelvin == 294.15
 

@@ -150,7 +150,7 @@ class Context:
         text, unclear = self.own_value(fact), partial(self._unclear, fact, quantity)
         if text is None:
             return unclear("has several values, and none is clearly this curve's")
-        value = self.dialect.number(text)
+        value = (Dialect() if fact.origin else self.dialect).number(text)  # names group no digits
         if value is None or math.isnan(value):
             return unclear("is not a number")
         if value != Dialect().number(text) and quantity != "irradiance":

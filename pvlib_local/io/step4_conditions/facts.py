@@ -27,12 +27,12 @@ _PRODUCT = re.compile(
     re.IGNORECASE,
 )
 
-# A number in a name, perhaps with a unit, and what may stand before it.
-_NUMBER = r"(?<![\d.,])(?P<number>\d+(?:[.,p]\d+)?)"
-_UNIT = (
-    r"k(?:elvin)?|(?:[°o]|deg(?:rees?)?|grad)?[ _]?c(?:elsius)?|deg(?![ _]?[cfk])|suns?"
-    r"|m?w[ _/]?(?:per)?_?c?m\^?-?2"
-)
+# A number in a name, perhaps with a unit, and what may stand before it. A whole number has an
+# exponent only before a unit of light, since "3e-25C" is sample 3e at 25 °C.
+_LIGHT = r"suns?|m?w[ _/]?(?:per)?_?c?m\^?-?2"
+_POWER = r"e[-+]?\d{1,3}"
+_NUMBER = rf"(?<![\d.,])(?P<number>\d+(?:[.,p]\d+(?:{_POWER})?|{_POWER}(?=[ _]?(?:{_LIGHT})))?)"
+_UNIT = rf"k(?:elvin)?|(?:[°o]|deg(?:rees?)?|grad)?[ _]?c(?:elsius)?|deg(?![ _]?[cfk])|{_LIGHT}"
 _STATED = re.compile(rf"{_NUMBER}(?:[ _]?(?P<unit>{_UNIT}))?(?![^\W_]|[.,]\d)", re.IGNORECASE)
 _MINUS = re.compile(r"(?:(?:^|(?<=[\s_=(])|(?<=\bT)|(?<=_T))[-−]|(?<![a-z])(?:m|minus|neg)_?)$")
 _LAST_WORD = re.compile(r"([^\W\d_]*)([\s_.:=-]*)$")
