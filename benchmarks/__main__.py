@@ -63,6 +63,17 @@ def flaws(folder: Path | None) -> None:
             _show(f"{count} cells each, {title}, model {model} [%]", summary(cells))
 
 
+def devices(folder: Path | None) -> None:
+    from . import devices
+    from .flawed_trial import SINGLE
+
+    if folder:
+        cells = devices.simulated_trial(folder / "simulated")
+        _show("Simulated cells", devices.simulated_summary(cells).round(2))
+    _show("Measured light curves, against the n of Voc", devices.measured_trial(folder).T)
+    _show("Flawed cells, light and dark", devices.dark_trial(SINGLE, range(100, 110)).round(1))
+
+
 def peers(folder: Path | None) -> None:
     from joblib import Parallel, delayed
 
@@ -82,7 +93,7 @@ def _show_times(title: str, times: dict[str, float]) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (speed, accuracy, peers, trial, flaws)}
+    parts = {part.__name__: part for part in (speed, accuracy, peers, trial, flaws, devices)}
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help="all of them by default")
     chosen = parser.parse_args().parts or list(parts)

@@ -15,16 +15,24 @@ from .io import read_curves
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["empa_curve", "empa_jsc_voc", "empa_series", "measured_path", "synthetic_curve"]
+__all__ = [
+    "empa_curve",
+    "empa_jsc_voc",
+    "empa_series",
+    "measured_path",
+    "simulated_path",
+    "synthetic_curve",
+]
 
 
 def measured_path(name: str) -> Path:
     """Return the path of a bundled file or folder, such as ``"empa_jvt/dark"``."""
-    folder = DATA_FOLDER / "measured"
-    if not (folder / name).exists():
-        choices = ", ".join(sorted(path.name for path in folder.glob("[a-z]*")))
-        raise InputError(f"No measurement is bundled as {name!r}. Look in {choices}.")
-    return folder / name
+    return _bundled(DATA_FOLDER / "measured", name)
+
+
+def simulated_path(name: str) -> Path:
+    """Return the path of a bundled cell from a drift-diffusion simulator, which is synthetic."""
+    return _bundled(DATA_FOLDER / "simulated", name)
 
 
 def empa_series(*, illuminated: bool = True) -> list[Curve]:
@@ -86,6 +94,13 @@ def synthetic_curve(
         cells_in_series=cell.cells_in_series,
         name="synthetic",
     )
+
+
+def _bundled(folder: Path, name: str) -> Path:
+    if not (folder / name).exists():
+        choices = ", ".join(sorted(path.name for path in folder.glob("[a-z]*")))
+        raise InputError(f"No measurement is bundled as {name!r}. Look in {choices}.")
+    return folder / name
 
 
 def _empa_files(illuminated: bool) -> dict[int, Path]:

@@ -64,6 +64,7 @@ class Quantity:
     widest_ratio: float = 4.0
     linear_within: float = math.inf
     lowest_physical: float = -math.inf
+    determined_within: float = math.inf
 
     def check(self, value: float) -> None:
         """Refuse a value for which the element's equation has no meaning."""
@@ -95,6 +96,8 @@ def parameter(default: float, unit: str = "", **description: Any) -> Any:
         branch's current is proportional: a linear fit finds that one.
     widest_ratio : float
         The parameter counts as determined while the ends of its interval are within this ratio.
+    determined_within : float
+        Both ends must also lie within this fraction of its value.
     linear_within : float
         The relative standard error up to which the sum of squares is a parabola in it.
     lowest_physical : float

@@ -14,12 +14,14 @@ from .element import Branch, Conditions, Element, Scale, SeriesElement, Value, p
 
 # Unless a comment gives a source, the bounds, starts and limits in this file are judgements.
 # `parameter` says what each of them decides.
+IDEALITY_WITHIN = 0.1  # of n; a wider interval cannot tell one kind of recombination from another
+LEAKAGE_IDEALITY = 4.0  # recombination gives up to 2, or 3 with coupled defects; more is leakage
 _SATURATION = {"scale": Scale.LOGARITHMIC, "widest_ratio": 1000, "linear_within": 2}
 _IDEALITY: dict[str, Any] = {
     "bounds": (0.5, 20.0),
     "scale": Scale.RECIPROCAL,
     "starts": (0.6, 0.9, 1.15, 1.45, 1.8, 2.3, 3.2, 5.0, 10.0),
-    "widest_ratio": 1.5,
+    "determined_within": IDEALITY_WITHIN,
     "linear_within": 0.06,
     "lowest_physical": 0.6,  # Auger recombination gives 2/3
 }
@@ -70,7 +72,7 @@ class Diode(Exponential):
 
 @dataclass(frozen=True)
 class SecondDiode(Exponential):
-    """A second path of recombination, with an ideality factor of its own."""
+    """A second path of recombination, or of leakage if its n is above `LEAKAGE_IDEALITY`."""
 
     name = "second-diode"
     shown_by = "a dark curve or a Suns-Voc curve over several decades of current"

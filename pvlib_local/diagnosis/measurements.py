@@ -25,7 +25,7 @@ ONE_SUN = 1000.0  # W/m², as in the standard test conditions
 _SAME_INTENSITY = 0.1  # in ln Isc; a judgement of how far a lamp and a cell drift
 _KIND_IN_NAME = re.compile(
     r"(?<![^\W_])((suns?|[ij]sc)[ _-]?voc|am ?1[.p]?5g?|[ij]-?v"
-    r"|\d+([.,p]\d+)?[ _]?(suns?|m?w[ _]?c?m-?2|mw))(?![^\W_])[ _.,-]*",
+    r"|\d+([.,p]\d+)?(e[+-]?\d+)?[ _]?(suns?|m?w[ _]?c?m-?2|mw))(?![^\W_])[ _.,-]*",
     re.IGNORECASE,
 )
 
@@ -46,6 +46,8 @@ class Comparable:
         Of `light` and its opposite scan.
     warnings : list of Notice
         What was assumed or left out.
+    left_out : list
+        The measurements that could not be compared with these.
     """
 
     light: Curve | None = None
@@ -54,6 +56,12 @@ class Comparable:
     table: JscVocTable | None = None
     hysteresis_index: float | None = None
     warnings: list[Notice] = field(default_factory=list)
+    left_out: list[Measurement] = field(default_factory=list)
+
+    @property
+    def lights(self) -> list[Curve]:
+        """The light curves at all intensities, the main one first."""
+        return [self.light, *self.others] if self.light else []
 
 
 def by_device(
@@ -63,7 +71,7 @@ def by_device(
     records = [_naming_record(item) for item in items]
     sort_into_devices([(record, None) for record in records], "folder", device_by)
     names = [record["group" if device_by == "folder" else "device"] or "" for record in records]
-    plain = {name: _without_kind(name) for name in names}
+    plain = {name: without_kind(name) for name in names}
     spellings = Counter(plain.values())
     devices: dict[str, list[Measurement]] = {}
     for item, name in zip(items, names, strict=True):
@@ -96,6 +104,7 @@ def comparable(items: Sequence[Measurement]) -> Comparable:
         ready = _like(lead, _one_temperature(item, kelvin(lead)))
         cause = ready if isinstance(ready, str) else _place(found, ready)
         if cause:
+            found.left_out.append(item)
             left_out.setdefault(cause, []).append(label(item))
     for cause, names in left_out.items():
         listed = ", ".join(names[:3]) + f" and {len(names) - 3} more" * (len(names) > 3)
@@ -114,7 +123,8 @@ def kelvin(item: Measurement) -> float:
     return math.nan if item.temperature_kelvin is None else float(np.mean(item.temperature_kelvin))
 
 
-def _without_kind(name: str) -> str:
+def without_kind(name: str) -> str:
+    """Return a device's name without words such as "sunsvoc" and "0.5sun"."""
     parts = (_KIND_IN_NAME.sub("", part).strip(" _.,:-") for part in name.split("/"))
     return "/".join(filter(None, parts)) or "device"
 

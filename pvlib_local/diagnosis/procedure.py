@@ -1,8 +1,11 @@
 """From files and curves to a diagnosis of each device."""
 
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
+from operator import mul
 from os import PathLike
 from typing import Any
 
@@ -11,6 +14,7 @@ import numpy as np
 from ..batch import cause_of
 from ..batch.devices import check_name_part, marked_if_noise
 from ..batch.parallel import parallel_map
+from ..circuit import KeyPoints
 from ..curve import Curve, JscVocTable
 from ..errors import InputError, Notice
 from ..fitting import FitResult, fit
@@ -18,8 +22,11 @@ from ..fitting.results.record import finite
 from ..io import find_files, read_measurements
 from ..io.options import ReadOptions
 from . import findings, resistance
-from .losses import fill_factor_losses, ideal_fill_factor, leakage
+from .ideality import ideality_of
+from .joint import Joint, joint_circuit
+from .losses import fill_factor_losses, ideal_fill_factor, junction_of, leakage
 from .measurements import Comparable, Measurement, by_device, comparable, label
+from .open_circuit import pseudo_curve, shunt_conductance
 from .resistance import Resistance
 from .result import METHODS, Diagnosis
 
@@ -27,6 +34,7 @@ Given = Measurement | str | PathLike[str]
 
 _ONE = (Curve, JscVocTable, str, PathLike)
 _UNUSABLE = {"poor-fit", "no-diode", "not-converged"}
+_BY_TRUST = ("external", "suns_voc", "intensities", "light_dark", "fit")
 
 # How many times nearer to the dark curve a circuit must be than the next. The rule decided 43 of 51
 # synthetic light curves that fitted several circuits, all rightly.
@@ -34,10 +42,10 @@ _CLEARLY_NEARER = 2
 
 # These limits are judgements, which no source or trial has set.
 _FEWEST_DARK_POINTS = 5  # below Vmp, to choose among circuits
-_FEWEST_FOR_PSEUDO_CURVE = 4  # intensities
 _MOST_DARK_LEAKAGE = 1.2  # at Vmp, over the Isc - Imp that the light curve loses there
 
-_DARK_IS_USED = " The dark curve that was given does not decide this, but the losses use its shunt."
+# A diagnosis has its own advice, which knows what was measured and that elements were tried.
+_ADVICE_OF_A_FIT = re.compile(r" (To test \S+, measure|Try model=).*")
 
 
 def diagnose(
@@ -47,7 +55,7 @@ def diagnose(
     jobs: int | None = None,
     **reading: Any,
 ) -> list[Diagnosis]:
-    """Find what limits each device, from whatever was measured of it.
+    """Find what limits each device, and the n and Rs to quote, from whatever was measured of it.
 
     Parameters
     ----------
@@ -82,10 +90,14 @@ def diagnose(
             except Exception as error:
                 failures.append(Diagnosis(path.name, (str(path),), cause_of(error)))
     devices = by_device(items, device_by)
-    return [*parallel_map(_diagnose, devices, jobs, len(devices) > 3 and "Diagnosing"), *failures]
+    return [
+        *parallel_map(diagnose_device, devices, jobs, len(devices) > 3 and "Diagnosing"),
+        *failures,
+    ]
 
 
-def _diagnose(device: tuple[str, list[Measurement], list[Notice]]) -> Diagnosis:
+def diagnose_device(device: tuple[str, list[Measurement], list[Notice]]) -> Diagnosis:
+    """Diagnose one of the devices that `by_device` returns."""
     name, items, notices = device
     sources = tuple(dict.fromkeys(item.source for item in items if item.source))
     found = Diagnosis(name, sources, warnings=tuple(notices))
@@ -96,48 +108,74 @@ def _diagnose(device: tuple[str, list[Measurement], list[Notice]]) -> Diagnosis:
 
 
 def _completed(found: Diagnosis, used: Comparable) -> Diagnosis:
-    light, lead = used.light, used.light or used.dark
+    # 1. Fit the light curve, and test it against the other measurements.
+    lead, dark, joint = used.light or used.dark, None, None
+    light = used.light if used.light and used.light.key_points.fill_factor > 0 else None
     result = fit(marked_if_noise(lead), model="extended") if lead else None
-    factor, unit = resistance.scale_of(lead) if lead else (1.0, "ohm")
     notices = [*found.warnings, *used.warnings]
-    methods: dict[str, Resistance] = {}
-    if light and result and light.key_points.fill_factor > 0:
+    if light and result:
         dark = _dark_fit(used.dark, light, notices)
         notices += findings.conflicts(light, used)
-        if dark and all(notice.code != "superposition-fails" for notice in notices):
+        if dark and "superposition-fails" not in _codes(notices):
             result = _decided_by_dark(light, result, dark.curve)
-        methods = _resistances(light, used, result, notices)
-        notices += findings.disagreement(methods, factor, unit)
-        found = _with_losses(found, result, dark, methods, {notice.code for notice in notices})
+    own = _warnings_of(result, used, _codes(notices))
+
+    # 2. Find n and the pseudo curve, which need the ohmic shunt.
+    shunt = shunt_conductance(used, dark.curve if dark else None)
+    ideality = ideality_of(used, result, shunt[0], _codes([*notices, *own]))
+    pseudo = pseudo_curve(used, shunt[0])
+    found = replace(found, used=used, fit=result, ideality_factor=ideality)
+    found = replace(found, pseudo_fill_factor=finite(pseudo.fill_factor))
+
+    # 3. Find Rs by each method, and divide the lost fill factor.
+    factor, unit = resistance.scale_of(lead) if lead else (1.0, "ohm")
+    methods: dict[str, Resistance] = {}
+    if light and result:
+        if used.others and ideality:
+            joint = joint_circuit(used, result)
+            notices += findings.circuit_against_voc(joint.cell.ideality_factor, ideality)
+        methods = _resistances(light, used, result, joint, notices)
+        ruled_out = findings.ruled_out(methods, result, joint, pseudo, _codes(notices))
+        if not (joint and joint.has_transport):  # which explains why they differ
+            notices += findings.disagreement(methods, factor, unit)
+        if joint and joint.has_transport and not found.pseudo_fill_factor:
+            pseudo = junction_of(joint.cell).key_points()
+        found = replace(found, ruled_out=ruled_out)
+        found = _with_losses(found, result, dark, methods, pseudo, shunt)
     elif result and _is_usable(result) and resistance.is_lumped(result.cell):
         methods = {"fit": resistance.from_fit(result)}
-    undecided = bool(result and result.rival_circuits) and found.losses_from["shunt"] == "dark"
-    for notice in result.warnings if result else ():
-        advises_dark = undecided and notice.code == "circuit-ambiguous"
-        notices.append(replace(notice, message=notice.message + _DARK_IS_USED * advises_dark))
-    further: list[Measurement | None] = [used.dark, used.table, *used.others]
-    for item in [each for each in further if each]:
-        said = {notice.code for notice in notices}
-        own = [notice for notice in item.warnings if notice.code not in said]
-        notices += [Notice(notice.code, f"{label(item)}: {notice.message}") for notice in own]
     values = {name: method.value * factor for name, method in methods.items()}
     margins = {name: method.margin * factor for name, method in methods.items()}
     found = replace(
         found,
-        used=used,
-        fit=result,
-        warnings=tuple(notices),
-        pseudo_fill_factor=_pseudo_fill_factor(used),
+        warnings=(*notices, *own),
         series_resistance={name: values.get(name) for name in METHODS},
         series_resistance_margin={name: margins.get(name) for name in METHODS},
         resistance_unit=unit,
     )
+
+    # 4. Put it in words.
     conclusion, advice = findings.conclusion(found), findings.next_measurement(found)
     return replace(found, conclusion=conclusion, next_measurement=advice)
 
 
+def _codes(notices: Iterable[Notice]) -> set[str]:
+    return {notice.code for notice in notices}
+
+
+def _warnings_of(result: FitResult | None, used: Comparable, said: set[str]) -> list[Notice]:
+    """Gather the fit's warnings, and those of the other measurements that say something new."""
+    own = result.warnings if result else ()
+    notices = [replace(each, message=_ADVICE_OF_A_FIT.sub("", each.message)) for each in own]
+    further: list[Measurement | None] = [used.dark, used.table, *used.others]
+    for item in [each for each in further if each]:
+        new = [notice for notice in item.warnings if notice.code not in said | _codes(notices)]
+        notices += [Notice(notice.code, f"{label(item)}: {notice.message}") for notice in new]
+    return notices
+
+
 def _is_usable(result: FitResult) -> bool:
-    return not _UNUSABLE & {notice.code for notice in result.warnings}
+    return not _UNUSABLE & _codes(result.warnings)
 
 
 def _dark_fit(dark: Curve | None, light: Curve, notices: list[Notice]) -> FitResult | None:
@@ -179,19 +217,18 @@ def _decided_by_dark(light: Curve, result: FitResult, dark: Curve) -> FitResult:
         f"The light curve alone also allows {' or '.join(map(repr, names))}, but the dark curve "
         "favours the circuit that is given."
     )
-    # Drop the refit's advice to try the extended model, which has been tried.
-    own = (replace(each, message=each.message.split(" Try model=")[0]) for each in chosen.warnings)
-    return replace(chosen, warnings=(Notice("circuit-ambiguous", message), *own))
+    return replace(chosen, warnings=(Notice("circuit-ambiguous", message), *chosen.warnings))
 
 
 def _resistances(
-    light: Curve, used: Comparable, result: FitResult, notices: list[Notice]
+    light: Curve, used: Comparable, result: FitResult, joint: Joint | None, notices: list[Notice]
 ) -> dict[str, Resistance]:
     tried = {
         "fit": resistance.from_fit(result) if _is_usable(result) else None,
         "suns_voc": resistance.from_suns_voc(light, used.table) if used.table else None,
         "light_dark": resistance.from_dark(light, used.dark) if used.dark else None,
         "intensities": resistance.from_intensities(light, used.others) if used.others else None,
+        "external": joint.external if joint else None,
     }
     points, methods = light.key_points, {}
     for name, method in tried.items():
@@ -216,38 +253,28 @@ def _with_losses(
     result: FitResult,
     dark: FitResult | None,
     methods: dict[str, Resistance],
-    codes: set[str],
+    pseudo: KeyPoints,
+    shunt: tuple[float, str],
 ) -> Diagnosis:
     """Divide the lost fill factor, with the series resistance that deserves the most trust."""
     points, cell = result.curve.key_points, result.cell
     ideal = ideal_fill_factor(points.voc, cell.nNsVth / cell.ideality_factor)
-    if "fit" not in methods:
+    halves = pseudo.fill_factor > 0 and found.ideality_factor
+    trusted = [name for name in _BY_TRUST if name not in found.ruled_out] + ["fit"]
+    basis = next((name for name in trusted if name in methods), None)
+    if not (basis and (halves or "fit" in methods)):
         return replace(found, ideal_fill_factor=ideal)
-    # The methods without a model mistake photocurrent that falls with bias for resistance.
-    falls = any("collection" in each for each in (result.elements, *result.rival_circuits))
-    trusted = [
-        name
-        for name in ("suns_voc", "intensities", "light_dark")
-        if name in methods
-        and not codes & {"photocurrent-falls", findings.SPOILED_BY.get(name)}
-        and not ((falls or name == "light_dark") and methods[name].differs_from(methods["fit"]))
-    ]
-    basis, shunted = [*trusted, "fit"][0], (dark or result).cell
-    losses = fill_factor_losses(points, ideal, max(methods[basis].value, 0), cell, shunted)
+    # A method without a model measures all that lies in series, so it leaves nothing to transport.
+    whole = halves and basis not in ("external", "fit")
+    series = None if whole else max(methods[basis].value, 0)
+    conductance, source = shunt
+    shunt_current = partial(mul, conductance)
+    if dark or not halves:
+        shunt_current, source = partial(leakage, (dark or result).cell), "dark" if dark else "light"
+    losses = fill_factor_losses(points, ideal, pseudo, cell, series, shunt_current)
     return replace(
         found,
         ideal_fill_factor=ideal,
         fill_factor_losses=dict(losses),
-        losses_from={"series": basis, "shunt": "dark" if dark else "light"},
+        losses_from={"series": basis, "shunt": source},
     )
-
-
-def _pseudo_fill_factor(used: Comparable) -> float | None:
-    if used.table:
-        return finite(used.table.pseudo_fill_factor)
-    if not used.light or len(used.others) + 1 < _FEWEST_FOR_PSEUDO_CURVE:
-        return None
-    voc, isc = np.array(
-        [(c.key_points.voc, c.key_points.isc) for c in (used.light, *used.others)]
-    ).T
-    return finite(JscVocTable(voc, isc, isc_one_sun=isc[0]).pseudo_fill_factor)

@@ -24,10 +24,9 @@ from ..curve import Curve, JscVocTable
 from ..curve.key_points import merge_repeats
 from ..fitting import FitResult
 from ..fitting.results.estimate import Estimate
+from ..fitting.series.jsc_voc import VOLTS_PER_KELVIN
 from .losses import junction_of
 from .measurements import Measurement, kelvin
-
-_VOLTS_PER_KELVIN = 2e-3  # a cell; the usual rule of thumb for the fall of Voc with temperature
 
 # These limits are judgements, which no source or trial has set.
 _VOLTAGE_ERROR = 1e-3  # V a cell, between two measurements that are said to be equally warm
@@ -154,4 +153,4 @@ def _reach(estimate: Estimate) -> float:
 def voltage_error(light: Curve, other: Measurement) -> float:
     """Return how far the voltages of two measurements may differ for no fault of the cell's [V]."""
     warmer = float(np.nan_to_num(abs(kelvin(light) - kelvin(other))))
-    return (light.cells_in_series or 1) * (_VOLTAGE_ERROR + _VOLTS_PER_KELVIN * warmer)
+    return (light.cells_in_series or 1) * (_VOLTAGE_ERROR + VOLTS_PER_KELVIN * warmer)

@@ -7,6 +7,7 @@ from ..errors import Notice
 from ..fitting import FitResult
 from ..fitting.results.estimate import Estimate, estimate_cells
 from ..fitting.results.record import Record, strict
+from .ideality import Ideality
 from .measurements import Comparable
 
 Values = dict[str, float | None]
@@ -16,9 +17,15 @@ METHODS = {
     "suns_voc": "Suns-Voc",
     "light_dark": "light and dark",
     "intensities": "several intensities",
+    "external": "one circuit for all intensities",
 }
-LOSSES = {"series": "series resistance", "shunt": "the shunt", "recombination": "recombination"}
-_MEASURED = ("series", "shunt")  # recombination is the remainder
+LOSSES = {
+    "series": "series resistance",
+    "shunt": "the shunt",
+    "recombination": "recombination",
+    "transport": "transport",
+}
+_MEASURED = ("series", "shunt")  # recombination and transport are remainders
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,14 +50,20 @@ class Diagnosis:
         Without series resistance; and for one diode with n = 1 alone, at the measured Voc.
     series_resistance, series_resistance_margin : dict
         At maximum power, by "fit", "suns_voc", "light_dark" and "intensities"; and their margins.
+        "external" is the part that does not change with the light.
     resistance_unit : {"ohm cm2", "ohm"}
         Ohms if the area is unknown, and for a module.
     fill_factor_losses : dict
-        To "series", "shunt" and "recombination". They add up to the ideal less the measured one.
+        To "series", "shunt", "recombination" and, if it can be told from that, "transport". They
+        add up to the ideal less the measured one.
     losses_from : dict
-        The method that the "series" loss rests on, and the curve whose fit gave the "shunt".
+        The method that the "series" loss rests on, and the measurement that gave the "shunt".
     conclusion, next_measurement : str
         What limits the device, and what would say more.
+    ideality_factor : Ideality or None
+        The n to quote, with its `value`, `interval95`, `confirmed` and `basis`.
+    ruled_out : dict
+        Why a method's series resistance is not to be quoted, by the method's name.
     """
 
     device: str
@@ -68,6 +81,8 @@ class Diagnosis:
     losses_from: dict[str, str | None] = field(default_factory=lambda: dict.fromkeys(_MEASURED))
     conclusion: str = ""
     next_measurement: str = ""
+    ideality_factor: Ideality | None = None
+    ruled_out: dict[str, str] = field(default_factory=dict)
 
     def to_dict(self) -> Record:
         """Return the record of ``pvlib-local diagnose --json``."""
@@ -81,12 +96,14 @@ class Diagnosis:
                 "status": "error" if self.message else "ok",
                 "message": self.message,
                 "warnings": [asdict(notice) for notice in self.warnings],
+                "ideality_factor": self.ideality_factor and asdict(self.ideality_factor),
                 "fit": fit,
                 "pseudo_fill_factor": self.pseudo_fill_factor,
                 "ideal_fill_factor": self.ideal_fill_factor,
                 "series_resistance": {"unit": self.resistance_unit} | self.series_resistance,
                 "series_resistance_margin": self.series_resistance_margin,
-                "fill_factor_losses": self.fill_factor_losses,
+                "ruled_out": self.ruled_out,
+                "fill_factor_losses": dict.fromkeys(LOSSES) | self.fill_factor_losses,
                 "losses_from": self.losses_from,
                 "conclusion": self.conclusion or None,
                 "next_measurement": self.next_measurement or None,
@@ -105,6 +122,16 @@ class Diagnosis:
                 found[METHODS[method]] = f"{text} {unit} ({spread})"
         return found
 
+    def answer(self) -> list[str]:
+        """Return the verdict, the n and the Rs to quote, and the next step, a line each."""
+        method, line = self.losses_from["series"] or "fit", ""
+        if text := self.resistances().get(METHODS[method]):
+            line = f"Rs = {text}{', external' * (method == 'external')}, from {METHODS[method]}."
+            line += (
+                f" It is only rough: {self.ruled_out[method]}." if method in self.ruled_out else ""
+            )
+        advice = self.next_measurement and f"Next: {self.next_measurement}"
+        return list(filter(None, [self.conclusion, str(self.ideality_factor or ""), line, advice]))
+
     def __repr__(self) -> str:
-        methods = [f"Rs from {method}: {text}" for method, text in self.resistances().items()]
-        return "\n".join([self.device, *methods, self.message or self.conclusion])
+        return "\n".join([self.device, *([self.message] if self.message else self.answer())])

@@ -32,6 +32,7 @@ _ELEMENT_COLOURS = {
     "series-resistance": "grey",
     "contact-barrier": "red",
     "distributed-resistance": "blue",
+    "transport": "green",
 }
 
 

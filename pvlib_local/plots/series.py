@@ -126,7 +126,8 @@ def _draw_jsc_voc(axes: Axes, line: Regression, result: SeriesResult) -> None:
     ideality = found["ideality_factor"]
     if ideality.determined:
         straight = line.intercept.value + line.slope.value * voc
-        axes.plot(voc, straight, color=COLOURS["red"], label=f"Line, n = {ideality.value:.2f}")
+        shown, label = straight >= min(line.ordinate), f"Line, n = {ideality.value:.2f}"
+        axes.plot(voc[shown], straight[shown], color=COLOURS["red"], label=label)
     two = {name.removeprefix("two_diode_"): x for name, x in found.items() if "two_diode" in name}
     if any(each.determined for each in two.values()):
         thermal = 1 / (line.slope.value * ideality.value)  # of all the cells in series

@@ -7,22 +7,37 @@ from typing import Any, TypeGuard
 
 from ..batch.parallel import parallel_map
 from ..diagnosis import Diagnosis
+from ..diagnosis.findings import limited_by
+from ..diagnosis.ideality import Ideality
 from ..diagnosis.measurements import label
 from ..diagnosis.result import LOSSES, METHODS
+from ..fitting.results.estimate import estimate_cells
 from . import wording
-from .columns import POWERS, Column, Table, measured, parameter_table, per_area_line, text_table
+from .columns import (
+    MEASURED,
+    Column,
+    Table,
+    measured,
+    parameter_table,
+    per_area_line,
+    text_table,
+    value_text,
+)
 from .output.files import save, save_numbers
 from .output.tables import table_csv
 from .output.terminal import MOST_IN_FULL, aligned, notes_of, paragraphs
 
+_IDEALITY_KEYS = "value", "low", "high", "confirmed", "basis"
+
 
 def describe(diagnoses: Sequence[Diagnosis]) -> str:
-    """Give a few devices in full, and more as a table with a conclusion for each."""
+    """Give a few devices in full, and more as a table with one row for each."""
     if len(diagnoses) <= MOST_IN_FULL:
         return "\n\n\n".join(map(_in_full, diagnoses))
     lines = [
         paragraphs(f"{found.device}: {found.conclusion or f'Error: {found.message}'}")
         for found in diagnoses
+        if not limited_by(found)
     ]
     steps = dict.fromkeys(found.next_measurement for found in diagnoses if found.next_measurement)
     for step in steps:
@@ -32,10 +47,11 @@ def describe(diagnoses: Sequence[Diagnosis]) -> str:
     shared = wording.shared_warnings([found.to_dict() for found in diagnoses]).values()
     codes = "; ".join(f"{each.code} ({each.where.split('curves, ')[-1]})" for each in shared)
     key = paragraphs(
-        f"Warnings: {codes or 'none'}. --out and --json give these, and every route.",
+        "An n in brackets is not confirmed.",
+        f"Warnings: {codes or 'none'}. --out and --json give these, and all the losses.",
         "If one device is listed as several, --device says what their names share.",
     )
-    return "\n\n".join([aligned(summary(diagnoses), names=2), "\n".join(lines), key])
+    return "\n\n".join([aligned(summary(diagnoses, ()), names=2), "\n".join(lines), key])
 
 
 def write(
@@ -58,28 +74,37 @@ def write(
         summary=summary(diagnoses),
         inputs=inputs,
         budget=budget,
+        routes=routes,
         settings=options,
     )
     return written + save(folder, {"diagnosis.html": page})
 
 
-def summary(diagnoses: Sequence[Diagnosis]) -> Table:
-    """Give each device's power, fill factor and losses, and the series resistance behind them."""
+def summary(diagnoses: Sequence[Diagnosis], shown: Sequence[Column] = MEASURED) -> Table:
+    """Give each device's largest loss and the n and Rs to quote, after the key points `shown`."""
     rows = []
     for number, found in enumerate(diagnoses, start=1):
-        record, method = found.to_dict(), found.losses_from["series"]
-        values: dict[Column, Any] = measured(record["fit"]) if found.fit else {}
-        values = {column: x for column, x in values.items() if column in POWERS or not column.unit}
-        values[Column("pFF", form=".3f")] = found.pseudo_fill_factor
-        for name, loss in found.fill_factor_losses.items():
-            values[Column(name.title(), "FF lost", "z.3f")] = loss
-        unit = found.resistance_unit.replace("cm2", "cm²")
-        values[Column("Rs", unit)] = found.series_resistance.get(method or "fit")
-        cells = {
-            str(column): column.text(x) if _is_known(x) else "" for column, x in values.items()
-        }
-        rows.append({"No.": str(number), "Device": found.device} | cells)
+        values = measured(found.to_dict()["fit"]) if found.fit else {}
+        row = {"No.": str(number), "Device": found.device}
+        row |= {str(c): c.text(x) for c, x in values.items() if c in shown}
+        row["Limited by"] = " or ".join(limited_by(found))
+        row |= ideality_cells(found.ideality_factor) if found.ideality_factor else {}
+        column = Column("Rs", found.resistance_unit.replace("cm2", "cm²"))
+        value = found.series_resistance[found.losses_from["series"] or "fit"]
+        rows.append(row | {str(column): "" if value is None else column.text(value)})
     return text_table(rows)
+
+
+def ideality_cells(n: Ideality) -> dict[str, str]:
+    """Give n, in brackets unless it is confirmed, with its interval and its basis."""
+    interval = estimate_cells(n.estimate)[1]
+    return {"n": value_text(n.estimate), "n [95 %]": interval, "n from": n.basis}
+
+
+def routes(found: Diagnosis) -> list[tuple[str, str, str]]:
+    """List each method with its series resistance, and with the reason if it is ruled out."""
+    reasons = {METHODS[name]: f"ruled out: {why}" for name, why in found.ruled_out.items()}
+    return [(name, text, reasons.get(name, "")) for name, text in found.resistances().items()]
 
 
 def inputs(found: Diagnosis) -> str:
@@ -92,16 +117,24 @@ def inputs(found: Diagnosis) -> str:
 
 def budget(found: Diagnosis) -> list[tuple[str, float, str]]:
     """List the steps from the ideal fill factor to the measured one, each with its basis."""
-    method, light = found.losses_from["series"], found.used.light
+    (method, source), light = found.losses_from.values(), found.used.light
     bases = {
         "series": f"Rs from {METHODS.get(method or '')}",
-        "shunt": f"from the fit of the {found.losses_from['shunt']} curve",
-        "recombination": "the rest",
+        "shunt": f"from {METHODS.get(source or '', f'the fit of the {source} curve')}",
     }
-    steps = [("Ideal fill factor", found.ideal_fill_factor, "n = 1, at the measured Voc")]
-    steps += [(f"Lost to {LOSSES[n]}", x, bases[n]) for n, x in found.fill_factor_losses.items()]
-    steps += [("Measured fill factor", light.key_points.fill_factor if light else None, "")]
-    steps += [("Pseudo fill factor", found.pseudo_fill_factor, "without series resistance")]
+    lost = {
+        name: (f"Lost to {words}", found.fill_factor_losses.get(name), bases.get(name, "the rest"))
+        for name, words in LOSSES.items()
+    }
+    steps = [
+        ("Ideal fill factor", found.ideal_fill_factor, "n = 1, at the measured Voc"),
+        lost["shunt"],
+        lost["recombination"],
+        ("Pseudo fill factor", found.pseudo_fill_factor, "the junction alone"),
+        lost["series"],
+        lost["transport"],
+        ("Measured fill factor", light.key_points.fill_factor if light else None, ""),
+    ]
     return [(name, x, basis) for name, x, basis in steps if _is_known(x)]
 
 
@@ -111,17 +144,17 @@ def _is_known(value: float | None) -> TypeGuard[float]:
 
 def _in_full(found: Diagnosis) -> str:
     record = found.to_dict()
-    parts = [paragraphs(found.device, inputs(found))]
-    if found.fit:
-        lines = [wording.conditions(record["fit"]), wording.metrics(record["fit"])]
-        table = aligned(parameter_table(record["fit"]))
-        per_area = per_area_line(record["fit"]) * (found.resistance_unit != "ohm")
-        parts.append("\n".join(filter(None, [paragraphs(*lines), table, paragraphs(per_area)])))
-    rows = [(f"Rs from {method}", text, "") for method, text in found.resistances().items()]
-    rows += [(name, f"{value:z.3f}", basis) for name, value, basis in budget(found)]
-    parts += ["\n".join(f"{a:29}{b:7}{c}".rstrip() for a, b, c in rows), notes_of(record)]
-    parts += [paragraphs(found.next_measurement, found.conclusion)]
-    return "\n\n".join(filter(None, parts))
+    rows = [f"{name:27}{value:<z7.3f}{basis}".rstrip() for name, value, basis in budget(found)]
+    methods = [{"Rs from": name, "value": text, "": reason} for name, text, reason in routes(found)]
+    metrics, details = [], [paragraphs(inputs(found))]
+    if fit := record["fit"]:
+        metrics.append(paragraphs(wording.metrics(fit)))
+        details += [paragraphs(f"Fit of one curve: {wording.conditions(fit)}")]
+        per_area = per_area_line(fit) * (found.resistance_unit != "ohm")
+        details += [aligned(parameter_table(fit)), paragraphs(per_area)]
+    parts = [paragraphs(found.device, *found.answer()), "\n".join(metrics + rows)]
+    parts += [aligned(text_table(methods))] if len(methods) > 1 else []
+    return "\n\n".join(filter(None, [*parts, "\n".join(details).strip(), notes_of(record)]))
 
 
 def _flat(record: dict[str, Any]) -> dict[str, Any]:
@@ -133,6 +166,9 @@ def _flat(record: dict[str, Any]) -> dict[str, Any]:
     row |= {name: record[name] for name in ("pseudo_fill_factor", "ideal_fill_factor")}
     for group in ("series_resistance", "fill_factor_losses", "losses_from"):
         row |= {f"{group}_{name}": value for name, value in record[group].items()}
+    n = record["ideality_factor"] or {}
+    n = n | dict(zip(("low", "high"), n.get("interval95", ()), strict=False))
+    row |= {f"ideality_factor_{key}": n.get(key) for key in _IDEALITY_KEYS}
     return row | {
         "conclusion": record["conclusion"],
         "warnings": " ".join(wording.warning_codes(record)),

@@ -14,15 +14,15 @@ from .wording import short_titles
 
 
 def describe(analyses: Sequence[Analysis]) -> str:
-    """Give each series with its points, its parameters and its warnings."""
+    """Give each series with its parameters, its points and its warnings."""
     parts = []
     for analysis in analyses:
         first, *others = analysis.record["sources"]
         lines = [paragraphs(first + f" and {len(others)} more" * bool(others))]
         if result := analysis.result:
-            lines += [result.title, aligned(_points_table(result))]
-            lines += ["", aligned(both_intervals(result.parameters))] if result.parameters else []
-            lines += filter(None, [result.at_one_sun])
+            lines += [paragraphs(result.title, result.at_one_sun)]
+            lines += [aligned(both_intervals(result.parameters)), ""] if result.parameters else []
+            lines += [aligned(_points_table(result))]
         parts.append("\n".join([*lines, notes_of(analysis.record)]).strip())
     return "\n\n".join(parts)
 

@@ -12,7 +12,7 @@ from bs4 import BeautifulSoup
 from publishing.website import browser
 from pvlib_local import Cell, Curve, fit_curves
 from pvlib_local.batch import BatchFit
-from pvlib_local.datasets import measured_path
+from pvlib_local.datasets import measured_path, simulated_path
 from pvlib_local.fitting.results.record import curve_record
 from pvlib_local.report.fits.overview import Overview
 
@@ -107,7 +107,9 @@ def test_a_days_batch(run, pixel, tmp_path):
     assert table.loc[("PEAI", "median of 4"), "Efficiency [%]"] == pytest.approx(
         np.median(truth), abs=0.03
     )
-    assert table.loc[("control", "median of 8"), "n"] == pytest.approx(1.88, abs=0.02)
+    median = table.loc[("control", "median of 8")]
+    assert (median.n[0], median["n from"]) == ("(", "one-curve")
+    assert float(median.n.strip("()")) == pytest.approx(1.88, abs=0.02)
     rows = pd.read_csv(out / "results.csv").set_index("device")
     assert rows.loc["control/px5", "resistance_series_ohm_cm2"] == pytest.approx(9, rel=0.02)
     html = BeautifulSoup((out / "report.html").read_text(encoding="utf-8"), "html.parser")
@@ -120,6 +122,13 @@ def test_a_days_batch(run, pixel, tmp_path):
     assert "mA/cm²" in (out / "report-jv.svg").read_text(encoding="utf-8")
     assert (out / "report-jv.pdf").read_bytes().startswith(b"%PDF")
     assert "12 " in run("report", out, "--group", "none", "--figures", 0).out.split("\nall")[1][:9]
+
+
+def test_the_table_for_a_paper_takes_n_from_all_of_a_devices_curves(run, tmp_path):
+    run("fit", simulated_path("organic-low-mobility-b"), "--out", tmp_path, "--figures", 0)
+    best = pd.read_csv(tmp_path / "report-table.csv").iloc[0]
+    assert best["n from"] == "intensities"
+    assert float(best.n) == pytest.approx(1.033, rel=0.03)  # the simulator's
 
 
 def test_pixels_without_contact_are_dead_even_if_most_are(run, pixel, tmp_path):

@@ -29,19 +29,20 @@ def test_a_folder_gives_a_record_for_each_device_and_bad_file(run, write_cell, t
         "suns_voc": None,
         "light_dark": true,
         "intensities": true,
+        "external": true,
     }
     assert a["fit"]["metrics"]["fill_factor"] + sum(
-        a["fill_factor_losses"].values()
+        filter(None, a["fill_factor_losses"].values())
     ) == pytest.approx(a["ideal_fill_factor"])
     assert "most by series resistance" in b["conclusion"]
     assert bad.keys() == a.keys()
 
 
-def test_the_text_ends_with_the_conclusion_and_edits_are_kept(run, write_cell, tmp_path):
+def test_the_text_opens_with_the_conclusion_and_edits_are_kept(run, write_cell, tmp_path):
     path, out = write_cell(series=20, stated=False), tmp_path / "out"
     done = run("diagnose", path, "--out", out)
     (record,) = json.loads((out / "diagnosis.json").read_text())["records"]
-    assert " ".join(done.out.split()).endswith(record["conclusion"])
+    assert " ".join(done.out.split()).startswith(f"cell {record['conclusion']} n = ")
     assert max(map(len, done.out.splitlines())) <= 100
     assert record["series_resistance"]["unit"] == "ohm"
     assert record["series_resistance"]["fit"] == pytest.approx(20, rel=0.02)

@@ -64,8 +64,10 @@ def test_the_suns_voc_plot_shows_the_fit_that_is_reported():
 
     result = analyse_series(JscVocTable(voc, jsc(voc), 300, "A/cm2", cells_in_series=2))
     lines = drawn(result, "Free of")
-    assert not result.parameters["ideality_factor"].determined
-    assert list(lines) == ["Data", "Two diodes and a shunt"]
+    n, saturation = (result.parameters[x].value for x in ("ideality_factor", "saturation_current"))
+    assert list(lines) == ["Data", f"Line, n = {n:.2f}", "Two diodes and a shunt"]
+    volts, logarithm = lines[f"Line, n = {n:.2f}"].T
+    assert logarithm == pytest.approx(np.log(saturation) + volts / (n * thermal))
     volts, logarithm = lines["Two diodes and a shunt"].T
     assert logarithm == pytest.approx(np.log(jsc(volts)), abs=1e-3)
 
@@ -92,7 +94,10 @@ def test_the_measured_series(run, reference_data):
 
 def test_a_shunted_jsc_voc_table_beside_the_testers_fit(run, reference_data):
     (record,) = run("series", reference_data / "field/loana_Si.jv", "--json").records
-    assert not record["parameters"]["ideality_factor"]["determined"]
+    low, high = record["parameters"]["ideality_factor"]["interval95"]
+    assert 1 < low < 1.14 < high < 1.25
+    text = run("series", reference_data / "field/loana_Si.jv").out
+    assert text.splitlines()[2].startswith("At one sun: n = 1.1")
     assert values(record)["two_diode_resistance_shunt"] == pytest.approx(539.5, rel=0.01)
     # These two only guard against drift: we do not reproduce the tester's J01 and J02.
     assert values(record)["two_diode_saturation_current"] == pytest.approx(47.43e-15, rel=0.15)

@@ -95,7 +95,11 @@ def test_on_noisy_curves_every_route_recovers_the_resistance(cell, unit):
     rs, points = cell.resistance_series, cell.key_points()
     assert found.resistance_unit == unit
     for route, value in found.series_resistance.items():
-        bias = 0 if route == "fit" else rs * points.vmp / points.imp / cell.resistance_shunt
+        bias = (
+            0
+            if route in ("fit", "external")
+            else rs * points.vmp / points.imp / cell.resistance_shunt
+        )
         assert abs(value - rs + bias) <= found.series_resistance_margin[route] < 0.15 * rs
     without = true_fill_factor(replace(cell, resistance_series=0))
     assert found.pseudo_fill_factor == pytest.approx(without, abs=0.002)
@@ -113,7 +117,7 @@ def test_on_noisy_curves_every_route_recovers_the_resistance(cell, unit):
         ({"rs": 15}, "most by series resistance", "Suns-Voc"),
         ({"rsh": 25}, "most by the shunt", "dark curve"),
         ({"rsh": 80}, "most by the shunt", "dark curve"),
-        ({"n": 2, "rs": 0.3}, "most by recombination", "dark curve"),
+        ({"n": 2, "rs": 0.3}, "most by recombination", "a tenth of the light"),
         ({"n": 1, "rs": 0.1, "rsh": 1e5}, "Little is lost", "Suns-Voc"),
     ],
 )
@@ -137,8 +141,9 @@ def test_poor_collection_is_not_blamed_on_resistance_or_shunt():
     (found,) = diagnose(everything(cell))
     assert found.series_resistance["suns_voc"] > 2 * 0.5
     assert {"routes-disagree", "photocurrent-falls"} <= codes(found)
-    assert found.losses_from == {"series": "fit", "shunt": "dark"}
-    assert "most by recombination (photocurrent that falls" in found.conclusion
+    assert found.losses_from == {"series": "external", "shunt": "dark"}
+    assert found.series_resistance["external"] == pytest.approx(0.5, rel=0.05)
+    assert "most by transport (slow carriers or poor collection)" in found.conclusion
 
 
 def leaky_cell(seed):
@@ -282,6 +287,8 @@ def test_a_silicon_cell_agrees_with_its_tester(reference_data):
     (found,) = diagnose(sorted((reference_data / "field").glob("loana_Si.*")))
     assert (found.device, len(found.sources)) == ("loana_Si", 3)
     assert found.pseudo_fill_factor == pytest.approx(0.8012, abs=0.003)
+    assert (found.ideality_factor.basis, found.ideality_factor.confirmed) == ("suns-voc", True)
+    assert 1.05 < found.ideality_factor.value < 1.25
     assert found.series_resistance["suns_voc"] == pytest.approx(0.279, rel=0.1)
     assert found.resistance_unit == "ohm cm2"
     assert not any("--model" in notice.message for notice in found.warnings)  # no such option here

@@ -59,12 +59,12 @@ def test_an_intensity_series(write_cell):
     assert result.parameters["ideality_factor"].value == pytest.approx(1.5, rel=0.01)
 
 
-def test_a_mild_shunt_tilts_the_line_within_its_interval():
+def test_a_mild_shunt_does_not_tilt_the_line():
     voc = np.linspace(0.58, 0.73, 12)
     jsc = 1e-11 * np.expm1(voc / (1.3 * k * 300 / e)) + voc / 1e4
     line = analyse_series(JscVocTable(voc, jsc, np.full(12, 300.0), "A/cm2")).parameters
-    assert line["ideality_factor"].interval95_noise[0] > 1.3
-    assert line["ideality_factor"].interval95[0] == pytest.approx(1.3, abs=1e-4)
+    assert line["ideality_factor"].value == pytest.approx(1.3, abs=1e-4)
+    assert line["saturation_current"].value == pytest.approx(1e-11, rel=1e-3)
 
 
 def test_a_stand_in_that_equals_the_second_diode_opens_no_interval():
@@ -76,11 +76,13 @@ def test_a_stand_in_that_equals_the_second_diode_opens_no_interval():
     assert found["two_diode_resistance_shunt"].covers(500)
 
 
-def test_a_shunt_leaves_the_straight_line_open_and_the_two_diodes_determined():
+def test_a_shunted_pair_of_diodes_gives_the_n_of_the_brightest_pairs():
     voc, thermal = np.linspace(0.1, 0.7, 25), k * 300 / e
     jsc = 5e-14 * np.expm1(voc / thermal) + 6e-9 * np.expm1(voc / thermal / 2) + voc / 500
     found = analyse_series(JscVocTable(voc, jsc, np.full(25, 300.0), "A/cm2")).parameters
-    assert not found["ideality_factor"].determined
+    first, second = 5e-14 * np.exp(0.7 / thermal), 6e-9 * np.exp(0.7 / thermal / 2)
+    assert found["ideality_factor"].determined
+    assert found["ideality_factor"].covers((first + second) / (first + second / 2))
     assert found["two_diode_saturation_current"].value == pytest.approx(5e-14, rel=1e-4)
     assert found["two_diode_resistance_shunt"].value == pytest.approx(500, rel=1e-4)
 

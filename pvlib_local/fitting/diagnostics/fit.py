@@ -8,19 +8,18 @@ import scipy  # which imports scipy.ndimage only when it is used
 
 from ..._arrays import FloatArray
 from ...circuit import Cell
-from ...circuit.elements import Photocurrent, SecondDiode, Shunt
+from ...circuit.elements import IDEALITY_WITHIN, LEAKAGE_IDEALITY, Photocurrent, SecondDiode, Shunt
 from ...circuit.network import Response
 from ...curve import Curve
 from ...errors import Notice
 from ..discrepancy import Cause
 from ..residuals import ABOVE_ROUNDING, MAD_TO_SIGMA, is_structured, robust_deviation
-from ..results.estimate import Estimate, estimate_cells
+from ..results.estimate import Estimate, estimate_cells, lies_within
 from ..search.problem import ROUNDING, ParameterSpec
 from ..selection import Choice, label
 from .shape import bends, impossible_fill_factor
 
 # All of these are judgements of when a user needs a warning.
-_WIDE_IDEALITY = 0.1  # the half-width of n's interval, as a share of n
 _USUAL_IDEALITY = (0.9, 3)  # recombination gives 1 to 2, and tunnelling somewhat more
 _ERROR_TO_SEEK_BENDS = 0.01  # the RMSE, as a share of Isc or of the largest dark current
 _POOR_ERROR, _POOR_ERROR_IF_LOGARITHMIC = 0.05, 0.1  # the same
@@ -45,8 +44,7 @@ def discrepancy_warning(
     curve: Curve, ideality: Estimate, residuals: FloatArray, cause: Cause | None, model: str
 ) -> Iterator[Notice]:
     """Say how far the discrepancy can move n, and what probably causes it."""
-    low, high = ideality.interval95
-    narrow = low and high and high - low < 2 * _WIDE_IDEALITY * ideality.value
+    narrow = lies_within(ideality.interval95, ideality.value, IDEALITY_WITHIN)
     widened = ideality.interval95 != ideality.interval95_noise
     # This test of the residuals is stricter than the one that widens the intervals.
     if cause is None or narrow or not (widened and is_structured(residuals)):
@@ -181,12 +179,20 @@ def parameter_warnings(
         message = f"These data do not determine {', '.join(loose)}."
         yield Notice("not-determined", f"{message} Do not quote the best value alone.")
     ideality = estimates["ideality_factor"]
-    if ideality.determined and not _USUAL_IDEALITY[0] <= ideality.value <= _USUAL_IDEALITY[1]:
+    usual = min(max(ideality.value, _USUAL_IDEALITY[0]), _USUAL_IDEALITY[1])
+    if usual != ideality.value and (ideality.determined or not ideality.covers(usual)):
         message = (
             f"An ideality factor of {ideality.value:.2f} is unusual for one junction. Check the "
             "temperature and the number of cells in series before you look for a physical cause."
         )
         yield Notice("unusual-ideality", message)
+    second = estimates.get("ideality_factor_2")
+    if second and second.value > LEAKAGE_IDEALITY:
+        message = (
+            f"The second diode has an ideality factor of {second.value:.1f}, which is too high for "
+            "recombination. Call it leakage, as through an edge or a local defect."
+        )
+        yield Notice("second-diode-is-leakage", message)
 
 
 def doubted(estimates: dict[str, Estimate], codes: set[str]) -> dict[str, Estimate]:

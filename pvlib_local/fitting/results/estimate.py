@@ -53,6 +53,11 @@ class Estimate:
         return (low is None or low <= value) and (high is None or value <= high)
 
 
+def lies_within(interval: Interval, value: float, fraction: float) -> bool:
+    """Whether both ends of an interval are within a fraction of a value."""
+    return all(end is not None and abs(end - value) <= fraction * abs(value) for end in interval)
+
+
 def scaled(estimate: Estimate, factor: float, unit: str) -> Estimate:
     """Multiply an estimate by an exact factor."""
 
@@ -84,6 +89,7 @@ def fitted_estimate(
     low, high = interval = _interval(spec, ends)
     widest = spec.quantity.widest_ratio
     determined = bool(low and high and 1 / widest <= high / low <= widest)
+    determined = determined and lies_within(interval, value, spec.quantity.determined_within)
     known = stderr if math.isfinite(stderr) else None
     return Estimate(value, unit, known, interval, determined, False, _interval(spec, noise))
 

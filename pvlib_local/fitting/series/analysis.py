@@ -16,7 +16,15 @@ from ..procedure import HIGHEST_VOC_OF_ONE_CELL, ROOM_TEMPERATURE
 from ..results.estimate import scaled
 from ..results.record import finite
 from .energies import find_energies
-from .jsc_voc import Pairs, Unit, intensity_findings, points_by_intensity, points_by_temperature
+from .jsc_voc import (
+    DRIFT_BETWEEN_CURVES,
+    DRIFT_IN_TABLE,
+    Pairs,
+    Unit,
+    intensity_findings,
+    points_by_intensity,
+    points_by_temperature,
+)
 from .result import FEWEST_POINTS, Basis, Findings, Kind, SeriesPoint, SeriesResult
 
 Range = tuple[float, float]
@@ -43,7 +51,7 @@ def analyse_series(
 
     A temperature series gives n(T), J0(T), the tunnelling energy E00, and the activation energy
     Ea from n ln J0 against 1/kT (J0 in A/cm²) and, under light, from Voc(T). An intensity series
-    gives n and J0 at each intensity and from ln Jsc against Voc. Light curves that vary in both
+    gives n and J0 at each intensity, and at one sun from Voc. Light curves that vary in both
     are treated as a Jsc-Voc table. With a contact barrier in the circuit, a temperature series
     also gives its height, from ln(Jb/T²) against 1/kT. An energy's `interval95_noise` comes from
     the scatter about its law, and its `interval95` adds the bias that the single fits may have.
@@ -116,9 +124,10 @@ def _analyse_curves(
     if kind == "temperature":
         found = find_energies(points, pairs.cells, keep_cold=temperatures is not None)
         return _result(kind, basis, pairs, points, found, notices)
-    found = intensity_findings(pairs.lit())
+    one_sun = _isc_at_one_sun(curves, pairs)
+    found = intensity_findings(pairs.lit(), one_sun, DRIFT_BETWEEN_CURVES)
     result = _result(kind, basis, pairs, points, found, notices + _drift(pairs))
-    return _at_one_sun(result, pairs.lit(), _isc_at_one_sun(curves, pairs))
+    return _at_one_sun(result, pairs.lit(), one_sun)
 
 
 def _analyse_table(table: JscVocTable, temperatures: Range | None) -> SeriesResult:
@@ -128,10 +137,11 @@ def _analyse_table(table: JscVocTable, temperatures: Range | None) -> SeriesResu
         points = [replace(point, source=table.source) for point in points_by_temperature(pairs)]
         found = find_energies(points, pairs.cells, keep_cold=temperatures is not None)
         return _result("temperature", "jsc-voc", pairs, points, found, notices)
-    found = intensity_findings(pairs)
+    one_sun = table.isc_one_sun and table.isc_one_sun * _to_density(table)
+    found = intensity_findings(pairs, one_sun, DRIFT_IN_TABLE)
     points = [replace(point, source=table.source) for point in points_by_intensity(pairs)]
     result = _result("intensity", "jsc-voc", pairs, points, found, notices)
-    return _at_one_sun(result, pairs, table.isc_one_sun and table.isc_one_sun * _to_density(table))
+    return _at_one_sun(result, pairs, one_sun)
 
 
 def _curves_in_range(curves: list[Curve], temperatures: Range | None) -> list[Curve]:

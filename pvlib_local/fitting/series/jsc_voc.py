@@ -8,20 +8,26 @@ import numpy as np
 
 from ..._arrays import FloatArray
 from ...circuit import thermal_voltage
+from ...circuit.elements import IDEALITY_WITHIN
 from ...curve import Curve
 from ...curve.jsc_voc import ONE_TEMPERATURE
 from ...errors import InputError, Notice
 from ..interface import fit
 from ..laws import Regression, half_width, straight_line
-from ..results.estimate import Estimate
+from ..results.estimate import Estimate, lies_within
 from ..results.fit_result import FitResult
-from .result import FEWEST_POINTS, WIDEST_IDEALITY_RATIO, Findings, SeriesPoint
+from .result import FEWEST_POINTS, Findings, SeriesPoint
 
 _LARGEST_EXPONENT = 700  # exp() leaves the range of a float at about 709
 _WIDEST_LOG_INTERVAL = 300  # half the interval of ln J0, beyond which its ends are left open
 _BEND_ERRORS = 3  # standard errors, by the usual three-sigma rule
+VOLTS_PER_KELVIN = 2e-3  # a cell; the usual rule of thumb for the fall of Voc with temperature
 
 # These limits are judgements, which no source or trial has set.
+DRIFT_BETWEEN_CURVES, DRIFT_IN_TABLE = 1.0, 0.5  # K, which no thermometer shows
+_DRIFT_SHARE = 0.05  # of n; the window widens until that drift costs no more
+_DECADE = math.log(15)  # how far in ln Jsc a pair still speaks for the wanted intensity
+_MOST_SHUNTED = 0.5  # of Jsc; a pair that loses more in the shunt is left out
 _LARGEST_BEND = 0.15  # of the slope, between the dim and the bright half; more draws a warning
 _RUINOUS_BEND = 0.5  # more leaves n undetermined
 _WIDEST_SATURATION_RATIO = 1000  # between the ends of the interval of a determined J0
@@ -34,7 +40,7 @@ _TWO_DIODE_RMS_RATIO = 1.5  # to that of one diode with a free n
 
 _BENDS = Notice(
     "line-bends",
-    "ln Jsc against Voc is not straight, so its n and J0 are averages over these intensities. "
+    "ln Jsc against Voc is not straight, so n and J0 change with the intensity. "
     "A shunt or a second diode bends the dim end, and heating bends the bright end.",
 )
 
@@ -102,8 +108,12 @@ def jsc_voc_diode(pairs: Pairs, temperature: float) -> tuple[SeriesPoint, Regres
     n, bend = 1 / (slope * pairs.cells * thermal_voltage(temperature)), _bend(line)
     low = n * slope / (slope + margin)
     high = n * slope / (slope - margin) if slope > margin else None
-    determined = high is not None and high <= WIDEST_IDEALITY_RATIO * low and bend < _RUINOUS_BEND
-    ideality = Estimate(n, "", n * (line.slope.stderr or 0) / slope, (low, high), determined)
+    determined = lies_within((low, high), n, IDEALITY_WITHIN) and bend < _RUINOUS_BEND
+    error, noise = (
+        n * (line.slope.stderr or 0) / slope,
+        (low, high) if bend < _RUINOUS_BEND else None,
+    )
+    ideality = Estimate(n, "", error, (low, high), determined, interval95_noise=noise)
     saturation = _exponential(line.intercept, pairs.unit, determined)
     warnings = (_BENDS,) if bend > _LARGEST_BEND else ()
     return SeriesPoint(temperature, ideality, saturation, warnings=warnings), line
@@ -149,40 +159,99 @@ def points_by_intensity(pairs: Pairs) -> list[SeriesPoint]:
     return points
 
 
-def intensity_findings(pairs: Pairs) -> Findings:
-    """Find the diode of an intensity series.
+def local_diode(
+    pairs: Pairs, isc: float, conductance: float, drift: float
+) -> tuple[dict[str, Estimate], np.ndarray] | None:
+    """Find n and J0 at the intensity that gives `isc`, and mark the pairs that they rest on.
 
-    1. Draw one line through all the pairs, with `jsc_voc_diode`.
-    2. Take the pairs as the dark curve that the cell would have without series resistance, and
-       fit one diode and a shunt to it. If that n lies outside the line's interval, widen the
-       intervals of n and J0 to hold the fit's.
-    3. Fit two diodes of n = 1 and 2 with a shunt to the same curve.
+    At open circuit no current flows through a series resistance or the absorber, so
+    ``Voc = (n Ns kT/q) ln(Jd / J0)``, where ``Jd = Jsc - G Voc`` is the diode's current.
+
+    1. Draw a line of Voc against ln Jd through the pairs within about a decade.
+    2. n changes with the intensity, so draw it again through the nearest pairs alone. Take just
+       enough that a `drift` [K], or the stated one if that is larger, moves n by 5 %.
+    3. The interval is that effect of the drift, plus twice the standard error. If the pairs lie
+       further off than a decade, it is widened by 10 % of n.
+
+    Return None if Voc does not rise with the light.
     """
+    diode = pairs.isc - conductance * pairs.voc
+    usable = np.flatnonzero(diode > (1 - _MOST_SHUNTED) * pairs.isc)
+    distance = np.abs(np.log(pairs.isc / isc))
+    order = usable[np.argsort(distance[usable], kind="stable")]
+    logs, volts = np.log(diode[order]), pairs.voc[order]
+    spans = np.maximum.accumulate(logs) - np.minimum.accumulate(logs)
+    if not spans.any():
+        return None
+    count = max(int(np.sum(distance[order] < _DECADE)), int(np.argmax(spans > 0)) + 1)
+    slope = straight_line(logs[:count], volts[:count]).slope.value
+    shift = VOLTS_PER_KELVIN * pairs.cells * drift
+    count = min(count, int(np.sum(_DRIFT_SHARE * slope * spans < shift)) + 1)
+    line, used = straight_line(logs[:count], volts[:count]), order[:count]
+    slope, error = line.slope.value, (line.slope.stderr or 0) if count >= FEWEST_POINTS else 0.0
+    if not slope > 0 or line.intercept.value > _LARGEST_EXPONENT * slope:
+        return None
+    shift *= max(np.ptp(pairs.kelvin[used]) / drift, 1)
+    reach = float(shift / spans[count - 1] + 2 * error)
+    if distance[used].max() > _DECADE:
+        reach += IDEALITY_WITHIN * slope
+    thermal = pairs.cells * thermal_voltage(float(pairs.kelvin[used].mean()))
+    ends = (slope - reach) / thermal if slope > reach else None, (slope + reach) / thermal
+    determined = bool(reach <= IDEALITY_WITHIN * slope)
+    ideality = Estimate(slope / thermal, "", error / thermal or None, ends, determined)
+    # Every line in the interval passes through the middle of the pairs.
+    low, best, high = (
+        math.exp(logs[:count].mean() - volts[:count].mean() / each) if each > 0 else 0.0
+        for each in (slope - reach, slope, slope + reach)
+    )
+    narrow = determined and high <= _WIDEST_SATURATION_RATIO * low
+    saturation = Estimate(best, pairs.unit, None, (low or None, high), narrow)
+    marked = np.isin(np.arange(diode.size), used)
+    return {"ideality_factor": ideality, "saturation_current": saturation}, marked
+
+
+def shunted_diode(pairs: Pairs) -> FitResult | None:
+    """Fit one diode and a shunt to the pairs, as a dark curve without series resistance."""
     temperature = float(pairs.kelvin.mean())
-    point, line = jsc_voc_diode(pairs, temperature)
-    found = Findings(lines={"jsc-voc": line}, warnings=list(point.warnings))
-    widest = {
-        "ideality_factor": WIDEST_IDEALITY_RATIO,
-        "saturation_current": _WIDEST_SATURATION_RATIO,
-    }
-    values = found.parameters = {name: getattr(point, name) for name in widest}
     lowest = _LOWEST_VOC * pairs.cells * thermal_voltage(temperature)
     used = pairs.at(np.argsort(pairs.voc)[np.sort(pairs.voc) > lowest])
-    if np.unique(used.voc).size >= _FEWEST_FOR_TWO_DIODES:
-        curve = Curve(
-            used.voc,
-            -used.isc,
-            illuminated=False,
-            current_unit="A" if pairs.unit == "A" else "A/cm2",
-            temperature_kelvin=temperature,
-            cells_in_series=pairs.cells,
+    if np.unique(used.voc).size < _FEWEST_FOR_TWO_DIODES:
+        return None
+    curve = Curve(
+        used.voc,
+        -used.isc,
+        illuminated=False,
+        current_unit="A" if pairs.unit == "A" else "A/cm2",
+        temperature_kelvin=temperature,
+        cells_in_series=pairs.cells,
+    )
+    return fit(curve, fixed={"resistance_series": 0}, weights=1 / used.isc)
+
+
+def intensity_findings(pairs: Pairs, isc_one_sun: float | None, drift: float) -> Findings:
+    """Find the diode of an intensity series at one sun, or else at its brightest.
+
+    1. Draw one line through all the pairs, with `jsc_voc_diode`, to see whether it bends.
+    2. Find the shunt with `shunted_diode`, and then n and J0 with `local_diode`.
+    3. Fit two diodes of n = 1 and 2 with a shunt to all the pairs.
+    """
+    point, line = jsc_voc_diode(pairs, float(pairs.kelvin.mean()))
+    shunted, order = shunted_diode(pairs), np.argsort(pairs.isc)
+    conductance = 1 / shunted.cell.resistance_shunt if shunted else 0.0
+    if local := local_diode(pairs, isc_one_sun or pairs.isc.max(), conductance, drift):
+        values, used = local
+        n, saturation = (estimate.value for estimate in values.values())
+        per_volt = 1 / (n * pairs.cells * thermal_voltage(point.temperature_kelvin))
+        slope, intercept = (
+            Estimate(x, "", None, (None, None), True) for x in (per_volt, math.log(saturation))
         )
-        shunted = fit(curve, fixed={"resistance_series": 0}, weights=1 / used.isc)
-        if not values["ideality_factor"].covers(shunted.cell.ideality_factor):
-            for name, ratio in widest.items():
-                values[name] = _widened(values[name], shunted.parameters[name], ratio)
-        if pairs.unit != "suns":
-            values |= _two_diodes(curve, shunted)
+        line = replace(line, used=used[order].tolist(), slope=slope, intercept=intercept)
+    else:
+        names = "ideality_factor", "saturation_current"
+        values = {name: replace(getattr(point, name), determined=False) for name in names}
+    if shunted and pairs.unit != "suns":
+        values |= _two_diodes(shunted)
+    found = Findings(values, {"jsc-voc": line}, list(point.warnings))
     if loose := [name for name, estimate in values.items() if not estimate.determined]:
         message = f"The Jsc-Voc pairs do not determine {', '.join(loose)}."
         found.warnings.append(Notice("not-determined", message))
@@ -209,22 +278,9 @@ def _bend(line: Regression) -> float:
     return change / line.slope.value if change > noise else 0.0
 
 
-def _widened(of_line: Estimate, of_circuit: Estimate, widest_ratio: float) -> Estimate:
-    """Widen the line's interval to hold a circuit's, which allows for a shunt and discrepancy."""
-    lows, highs = zip(of_line.interval95, of_circuit.interval95, strict=True)
-    low = min(end or 0.0 for end in lows) or None
-    high = None if None in highs else max(end or 0.0 for end in highs)
-    narrow = bool(low and high and high <= widest_ratio * low)
-    return replace(
-        of_line,
-        interval95=(low, high),
-        interval95_noise=of_line.interval95,
-        determined=of_line.determined and narrow,
-    )
-
-
-def _two_diodes(curve: Curve, one_diode: FitResult) -> dict[str, Estimate]:
+def _two_diodes(one_diode: FitResult) -> dict[str, Estimate]:
     """Fit diodes of n = 1 and 2, which count only if one with a free n is not clearly better."""
+    curve = one_diode.curve
     held = {"ideality_factor": 1, "ideality_factor_2": 2, "resistance_series": 0}
     result = fit(curve, model="double", fixed=held, weights=-1 / curve.current)
     rms, other = (

@@ -15,7 +15,7 @@ Kind = Literal["temperature", "intensity"]
 Basis = Literal["dark", "light", "jsc-voc"]
 
 FEWEST_POINTS = 3  # a line through two has no scatter to give an interval
-WIDEST_IDEALITY_RATIO = 1.5  # between the ends of a usable interval of n; a judgement
+_WIDEST_IDEALITY_RATIO = 1.5  # between the ends of a usable interval of n; a judgement
 _NO_DIODE_FITS = {"poor-fit", "s-shape", "no-diode", "not-converged"}
 
 
@@ -63,7 +63,7 @@ class SeriesPoint:
     def diode(self) -> tuple[float, float] | None:
         """n and J0, unless noise leaves n open or no diode describes the curve."""
         ideality, saturation = self.ideality_factor, self.saturation_current
-        if ideality and saturation and self.is_usable(ideality, WIDEST_IDEALITY_RATIO):
+        if ideality and saturation and self.is_usable(ideality, _WIDEST_IDEALITY_RATIO):
             return (ideality.value, saturation.value) if saturation.value > 0 else None
         return None
 
@@ -164,7 +164,7 @@ class SeriesResult:
         tables = [self.points_table().to_string(index=False)]
         tables += [self.table().to_string()] if self.parameters else []
         notes = [f"{notice.code}: {notice.message}" for notice in self.warnings]
-        return "\n".join([self.title, *tables, *filter(None, [self.at_one_sun]), *notes])
+        return "\n".join([self.title, *filter(None, [self.at_one_sun]), *tables, *notes])
 
     @property
     def title(self) -> str:
@@ -174,11 +174,15 @@ class SeriesResult:
 
     @property
     def at_one_sun(self) -> str:
-        """Voc and the pseudo fill factor at one sun in words, or nothing if they are unknown."""
-        if not self.voc_one_sun:
+        """What an intensity series gives at one sun in words, or else at its brightest."""
+        if not (ideality := self.parameters.get("ideality_factor")):
             return ""
-        fill_factor = f"{self.pseudo_fill_factor:.3f}" if self.pseudo_fill_factor else "not reached"
-        return f"At one sun: Voc {self.voc_one_sun:.4f} V, pseudo fill factor {fill_factor}"
+        value, interval, *_ = estimate_cells(ideality)
+        words = f"n = {value} ({interval}{'' if ideality.determined else ', not determined'})"
+        if not self.voc_one_sun:
+            return f"At the intensity nearest to one sun, or else the brightest: {words}"
+        pseudo = f"{self.pseudo_fill_factor:.3f}" if self.pseudo_fill_factor else "not reached"
+        return f"At one sun: {words}, Voc {self.voc_one_sun:.4f} V, pseudo fill factor {pseudo}"
 
     def _point_record(self, point: SeriesPoint) -> dict[str, Any]:
         density = self.current_unit == "A/cm2"

@@ -14,6 +14,10 @@ _INTERVALS = {
     "profile": "the profile likelihood",
     "bootstrap": "a bootstrap",
 }
+_IDEALITY = (
+    "The tabulated ideality factor is the slope of Voc against ln Jsc where several intensities "
+    "were measured, and otherwise that of the light curve's fit with up to two further elements"
+)
 _DARK_STEPS = {
     "diode-part-fitted": "leaving out deep reverse bias and the ohmic tail of dark curves",
     "offset-removed": "subtracting any dark current at 0 V",
@@ -28,6 +32,7 @@ def methods_sentence(records: Sequence[Record], options: dict[str, Any], dead: i
             ", ".join([_fit(records, fits, options), *_choices(records, fits, options)])
         )
         sentences.append(_intervals(fits))
+    sentences += [_IDEALITY] * any(record["illuminated"] for record in fits)
     return ". ".join(sentences) + "."
 
 

@@ -76,11 +76,9 @@ class Sample:
 
     def median(self, column: Column) -> str:
         """Return a column's median, in brackets unless most devices determine their value."""
-        if not (rows := self.having(column)):
-            return ""
-        text = column.text(float(np.median([row.values[column] for row in rows])))
-        loose = sum(row.is_loose(column) for row in rows)
-        return f"({text})" if 2 * loose >= len(rows) else text
+        return median_text(
+            column, [(r.values[column], r.is_loose(column)) for r in self.having(column)]
+        )
 
     def outliers(self, column: Column) -> Iterator[Row]:
         """Yield the devices whose value is far from the group's median.
@@ -210,7 +208,7 @@ class Overview:
             names = {"No.": str(row.number), "Device": name, "Scan": row.scan}
             if any(column in row.values for column in columns):
                 per_area = any("cm²" in column.unit for column in row.values)
-                lines[not per_area].append(names | _cells(row, columns))
+                lines[not per_area].append(names | cells_of(row, columns))
         return [text_table(each) for each in lines if each]
 
     def groups_table(self, columns: Sequence[Column]) -> Table:
@@ -230,20 +228,6 @@ class Overview:
                 index = best.measured.get(HYSTERESIS)
                 pair = [r for r in self.devices[best.device] if r.measured.get(HYSTERESIS) == index]
                 yield sample, pair if index is not None else [best]
-
-    def paper_table(self) -> Table:
-        """Return each group's best device and its medians."""
-        columns = [c for c in self.columns if c in MEASURED or c.name == _IDEALITY or not self.best]
-        lines = []
-        for sample, rows in self.champions():
-            group = {"Group": sample.name if len(self.samples) > 1 else ""}
-            lines += [
-                group | {"Device": r.device, "Scan": r.scan} | _cells(r, columns) for r in rows
-            ]
-            if len(sample.rows) > 1:
-                medians = {str(column): sample.median(column) for column in columns}
-                lines.append(group | {"Device": f"median of {len(sample.rows)}"} | medians)
-        return text_table(lines)
 
     def _samples(self, devices: set[str]) -> list[Sample]:
         found: dict[tuple[bool, str | None], list[Row]] = {}
@@ -278,7 +262,16 @@ class Overview:
         return dead
 
 
-def _cells(row: Row, columns: Sequence[Column]) -> dict[str, str]:
+def median_text(column: Column, values: Sequence[tuple[float, bool]]) -> str:
+    """Return the median of some values, in brackets if half or more are marked as loose."""
+    if not values:
+        return ""
+    numbers, loose = zip(*values, strict=True)
+    text = column.text(float(np.median(numbers)))
+    return f"({text})" if 2 * sum(loose) >= len(values) else text
+
+
+def cells_of(row: Row, columns: Sequence[Column]) -> dict[str, str]:
     cells = {}
     for column in columns:
         cells[str(column)] = column.text(row.measured[column]) if column in row.measured else ""

@@ -37,6 +37,7 @@ def write_report(
     """Save a batch's page, and its figure and table for a paper."""
     from ..output.page import address, picture, render  # Matplotlib is slow to load
     from . import figures
+    from .paper import paper_table
 
     overview = Overview(fits)
     paper = {f"report-jv.{kind}": image for kind, image in figures.paper_figure(overview).items()}
@@ -48,9 +49,11 @@ def write_report(
     has_points = sum(bool(row.fit.curve) for row in overview.working) > 1
     spreads = any(len(sample.rows) > 1 for sample in overview.samples)
     working = [row.record for row in overview.working]
+    table = paper_table(overview, jobs)
     page = render(
         "fits.html",
         overview=overview,
+        paper_table=table,
         pictures=dict(zip(drawn, pictures, strict=True)),
         sketched=len(drawable) - len(drawn),
         sketch=figures.sketch,
@@ -63,5 +66,5 @@ def write_report(
     )
     contents: dict[str, str | bytes] = {"report.html": page}
     if overview.samples:
-        contents["report-table.csv"] = table_csv(overview.paper_table())
+        contents["report-table.csv"] = table_csv(table)
     return save(folder, contents | paper, outdated=REPORT_FILES)
