@@ -119,7 +119,7 @@ def ruled_out(
             reasons[name] = _SPOILED_BY[name][1]
         elif name == "external":
             continue
-        elif transport and method.differs_from(methods["external"]):
+        elif transport and method.differs_from(Resistance(methods["external"].value, 0)):
             reasons[name] = "it includes slow transport"
         elif name != "fit" and ("photocurrent-falls" in codes or (falls and apart)):
             reasons[name] = "it includes poor collection"
