@@ -172,11 +172,8 @@ def conclusion(found: Diagnosis) -> str:
     cost = f"{losses[first]:.3f} of fill factor, or {100 * losses[first] / measured:.1f} % in power"
     if not rivals:
         return f"This device is limited most by {names[first]}, which costs {cost}. {state}"
-    others = " or ".join(f"{names[name]}, at {losses[name]:.3f}," for name in rivals)
-    return (
-        f"The largest loss seems to be {names[first]}, which costs {cost}, but {others} may cost "
-        f"as much. {state}"
-    )
+    each = "; ".join(f"{losses[name]:.3f} to {names[name]}" for name in (first, *rivals))
+    return f"No one loss clearly limits this device. {state} It loses {each}."
 
 
 def limited_by(found: Diagnosis) -> list[str]:
@@ -193,7 +190,6 @@ def limited_by(found: Diagnosis) -> list[str]:
 def next_measurement(found: Diagnosis) -> str:
     """Name the cheapest measurement that would add the most, and never one that was supplied."""
     used, codes = found.used, {notice.code for notice in found.warnings}
-    again = "Repeat the measurements in one sitting, at one temperature, without moving a probe."
     if "no-diode" in codes:
         return "Check the probes and the lamp, and measure the light curve again."
     if not (used.light and used.light.key_points.fill_factor > 0):
@@ -217,14 +213,14 @@ def next_measurement(found: Diagnosis) -> str:
         gain = "tells transport from recombination" if confirmed else "settles n"
         dim = f"Measure a curve at a tenth of the light (a grey filter), or Suns-Voc. That {gain}."
         return dim + f" {dark}" * (lacks_dark and largest == "shunt")
-    if not confirmed:
-        return again
     if lacks_dark:
         return dark
+    if not confirmed:
+        return "Repeat the measurements at one steady temperature, with fine steps around Voc."
     if not (found.pseudo_fill_factor or table or min(levels) < _DIM):
         return "Measure a light curve at a hundredth of this intensity, for the pseudo fill factor."
     if largest != "transport" and codes & {"route-failed", "voc-mismatch", "superposition-fails"}:
-        return again
+        return "Repeat the measurements in one sitting, at one temperature, with no probe moved."
     return series * (largest == "recombination") or _FINDS_THE_CAUSE[largest]
 
 

@@ -8,7 +8,12 @@ from ..circuit.elements import Diode
 from ..curve import Curve
 from ..fitting import FitResult
 from ..fitting.results.estimate import Estimate, Interval, estimate_cells
-from ..fitting.series.jsc_voc import DRIFT_BETWEEN_CURVES, DRIFT_IN_TABLE, local_diode
+from ..fitting.series.jsc_voc import (
+    DRIFT_BETWEEN_CURVES,
+    DRIFT_IN_TABLE,
+    VOLTS_PER_KELVIN,
+    local_diode,
+)
 from .measurements import Comparable
 from .open_circuit import pairs_of
 from .resistance import voltage_at
@@ -110,13 +115,22 @@ def _from_voc(used: Comparable, conductance: float) -> Ideality | None:
     """Prefer a confirmed value, and then Suns-Voc."""
     found = []
     sources = [("suns-voc", used.table, DRIFT_IN_TABLE)] * bool(used.table)
-    for basis, table, drift in [*sources, ("intensities", None, DRIFT_BETWEEN_CURVES)]:
+    coarse = max(map(_interpolation_error, used.lights), default=0) / VOLTS_PER_KELVIN
+    sources += [("intensities", None, math.hypot(DRIFT_BETWEEN_CURVES, coarse))]
+    for basis, table, drift in sources:
         pairs = pairs_of(used, table)
         isc = table.isc_one_sun if table else used.light and used.light.key_points.isc
         if local := local_diode(pairs, isc or pairs.isc.max(initial=0), conductance, drift):
             n = local[0]["ideality_factor"]
             found.append(Ideality(n.value, n.interval95, n.determined, basis))
     return max(found, key=lambda each: each.confirmed, default=None)
+
+
+def _interpolation_error(curve: Curve) -> float:
+    """Return how far the step around Voc may move it [V a cell]: about step² / 1 V, by trial."""
+    place = int(curve.voltage.searchsorted(curve.key_points.voc))
+    around = curve.voltage[max(place - 1, 0) : place + 1]
+    return float((around[-1] - around[0]) / (curve.cells_in_series or 1)) ** 2
 
 
 def _tested_in_the_dark(found: Ideality, light: Curve, dark: Curve, codes: set[str]) -> Ideality:

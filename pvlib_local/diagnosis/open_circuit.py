@@ -12,6 +12,7 @@ from .slopes import slopes_of
 
 # The diode's currents, over Isc, at which the maximum power is sought; 0.7 % apart.
 _FRACTIONS = np.geomspace(1e-3, 1, 1001)
+_FLAT_REACH = 0.4  # of the highest Voc; below it the diode is off at any intensity. A judgement.
 
 
 def pairs_of(used: Comparable, table: JscVocTable | None = None) -> Pairs:
@@ -40,12 +41,17 @@ def shunt_conductance(used: Comparable, dark: Curve | None) -> tuple[float, str]
         return 1 / shunted.cell.resistance_shunt, "suns_voc"
     if not used.others:
         return 0.0, "light"
-    curves = sorted(used.lights, key=lambda curve: curve.key_points.isc)
-    (dim, low), (bright, high) = (
-        (curve.key_points.isc, slopes_of(curve).conductance) for curve in (curves[0], curves[-1])
-    )
-    unlit = low - max(high - low, 0) * dim / (bright - dim)
-    return float(np.fmax(unlit, 0)), "intensities"
+    dim, *_, bright = sorted(used.lights, key=lambda curve: curve.key_points.isc)
+    reach = _FLAT_REACH * pairs_of(used).voc.max(initial=0)
+    low, high = (_slope_near_zero(curve, reach) for curve in (dim, bright))
+    unlit = low - max(high - low, 0) / (bright.key_points.isc / dim.key_points.isc - 1)
+    return max(unlit, 0.0), "intensities"
+
+
+def _slope_near_zero(curve: Curve, reach: float) -> float:
+    distance = np.abs(curve.voltage)
+    flat = distance <= max(reach, np.unique(distance)[1])
+    return -float(np.polyfit(curve.voltage[flat], curve.current[flat], 1)[0])
 
 
 def pseudo_curve(used: Comparable, conductance: float) -> KeyPoints:

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field
 from ..errors import Notice
 from ..fitting import FitResult
 from ..fitting.results.estimate import Estimate, estimate_cells
-from ..fitting.results.record import Record, strict
+from ..fitting.results.record import Record, finite, strict
 from .ideality import Ideality
 from .measurements import Comparable
 
@@ -116,7 +116,7 @@ class Diagnosis:
         for method, value in self.series_resistance.items():
             if value is not None:
                 margin = self.series_resistance_margin[method] or 0
-                ends = max(value - margin, 0), value + margin
+                ends = max(value - margin, 0), finite(value + margin)
                 text, spread, *_ = estimate_cells(Estimate(value, unit, None, ends, True))
                 spread = spread if margin < math.inf else "not determined"
                 found[METHODS[method]] = f"{text} {unit} ({spread})"

@@ -181,6 +181,12 @@ def test_only_an_ohmic_leak_is_plainly_called_a_shunt():
         assert "where the current leaks" in found.next_measurement
 
 
+def test_a_resistance_without_an_upper_limit_is_shown_as_not_determined():
+    (found,) = diagnose(sweep(cell_of(), noise=2e-4))
+    unlimited = replace(found, series_resistance_margin={"fit": np.inf})
+    assert "(not determined)" in unlimited.resistances()["the fit"]
+
+
 def test_a_pixel_without_contact_shows_no_diode():
     noise = np.random.default_rng(0).normal(0, 1e-6, 60)
     (found,) = diagnose(Curve(np.linspace(-0.1, 1.2, 60), noise, True))

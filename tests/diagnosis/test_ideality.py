@@ -134,6 +134,28 @@ def test_a_circuit_that_misses_the_n_of_voc_is_said_to_and_not_used():
     assert found.losses_from["series"] != "external"
 
 
+@pytest.mark.parametrize("seed", range(16))
+def test_a_shunt_never_passes_for_a_confirmed_n_without_a_dark_curve(seed):
+    draw = np.random.default_rng(seed).uniform
+    n, voc, shunt = draw(1, 2), draw(0.5, 1.2), 10 ** draw(1.5, 3.3)
+    cell = Cell(0.03, 0.03 / np.exp(voc / n / 0.0257), n, draw(0.1, 5), shunt)
+    volts = np.linspace(0, 1.1 * voc, 40)
+    curves = [
+        synthetic_curve(replace(cell, photocurrent=0.03 * suns), volts, noise=3e-5, seed=number)
+        for number, suns in enumerate((1, 0.5, 0.1, 0.01))
+    ]
+    found = diagnose(curves)[0].ideality_factor
+    assert found.value == pytest.approx(n, rel=0.1)
+    assert found.estimate.covers(n) or not found.confirmed
+
+
+@pytest.mark.parametrize("points", range(12, 30, 2))
+def test_a_coarse_sweep_widens_the_interval_to_hold_its_error_of_voc(points):
+    cell, volts = Cell(0.03, 1e-17, 1.12, 0.6, 2e4), np.linspace(0, 1.15, points)
+    curves = [synthetic_curve(replace(cell, photocurrent=x), volts) for x in (0.03, 0.003)]
+    assert diagnose(curves)[0].ideality_factor.estimate.covers(1.12)
+
+
 def test_a_silicon_module_is_not_said_to_be_limited_by_transport():
     (found,) = diagnose(measured_path("silicon_module/module_43C.csv"))
     assert found.ideality_factor.confirmed

@@ -27,6 +27,7 @@ VOLTS_PER_KELVIN = 2e-3  # a cell; the usual rule of thumb for the fall of Voc w
 DRIFT_BETWEEN_CURVES, DRIFT_IN_TABLE = 1.0, 0.5  # K, which no thermometer shows
 _DRIFT_SHARE = 0.05  # of n; the window widens until that drift costs no more
 _DECADE = math.log(15)  # how far in ln Jsc a pair still speaks for the wanted intensity
+_SHUNT_DOUBT = 0.2  # of the correction for the shunt, which is seldom quite ohmic
 _MOST_SHUNTED = 0.5  # of Jsc; a pair that loses more in the shunt is left out
 _LARGEST_BEND = 0.15  # of the slope, between the dim and the bright half; more draws a warning
 _RUINOUS_BEND = 0.5  # more leaves n undetermined
@@ -170,8 +171,8 @@ def local_diode(
     1. Draw a line of Voc against ln Jd through the pairs within about a decade.
     2. n changes with the intensity, so draw it again through the nearest pairs alone. Take just
        enough that a `drift` [K], or the stated one if that is larger, moves n by 5 %.
-    3. The interval is that effect of the drift, plus twice the standard error. If the pairs lie
-       further off than a decade, it is widened by 10 % of n.
+    3. The interval is that effect of the drift, plus twice the standard error and a fifth of the
+       shunt's effect. If the pairs lie further off than a decade, it is widened by 10 % of n.
 
     Return None if Voc does not rise with the light.
     """
@@ -192,7 +193,8 @@ def local_diode(
     if not slope > 0 or line.intercept.value > _LARGEST_EXPONENT * slope:
         return None
     shift *= max(np.ptp(pairs.kelvin[used]) / drift, 1)
-    reach = float(shift / spans[count - 1] + 2 * error)
+    correction = slope * np.ptp(np.log(diode[used] / pairs.isc[used]))
+    reach = float((shift + _SHUNT_DOUBT * correction) / spans[count - 1] + 2 * error)
     if distance[used].max() > _DECADE:
         reach += IDEALITY_WITHIN * slope
     thermal = pairs.cells * thermal_voltage(float(pairs.kelvin[used].mean()))
