@@ -12,7 +12,7 @@ from .curve import Curve, JscVocTable
 from .curve.jsc_voc import ONE_TEMPERATURE
 from .errors import InputError
 from .fitting.series import SeriesResult, analyse_series, split_series
-from .fitting.series.analysis import Range
+from .fitting.series.analysis import FEWEST_POINTS, Range
 from .fitting.series.result import series_error_record
 from .io import read_measurements
 from .io.step4_conditions.facts import facts_in_name
@@ -56,7 +56,17 @@ def analyse_files(
             failures.append(Analysis(series_error_record((str(path),), cause_of(error))))
     fitting |= {"temperature_range": temperature_range, "voltage_range": voltage_range}
     analyse = partial(_analysis, **fitting)
-    return [*parallel_map(analyse, split_series(measurements), jobs, False), *failures]
+    return [*parallel_map(analyse, _series(measurements), jobs, False), *failures]
+
+
+def _series(items: list[Curve | JscVocTable]) -> list[list[Curve] | JscVocTable]:
+    """Keep a sample sheet's devices apart, unless it merely names each file as a device."""
+    devices: dict[str, list[Curve | JscVocTable]] = {}
+    for item in items:
+        devices.setdefault(item.stated_device, []).append(item)
+    whole = any(len({item.source for item in own}) >= FEWEST_POINTS for own in devices.values())
+    groups = devices.values() if whole else [items]
+    return [series for own in groups for series in split_series(own)]
 
 
 def _analysis(series: list[Curve] | JscVocTable, **options: Any) -> Analysis:

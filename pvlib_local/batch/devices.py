@@ -4,13 +4,11 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 
-import numpy as np
-
 from ..curve import Curve
-from ..errors import InputError, Notice
+from ..errors import InputError
 from ..fitting.diagnostics.hysteresis import hysteresis
 from ..fitting.results.record import Record
 from ..io.vocabulary.labels import stated_direction, stated_light
@@ -22,22 +20,19 @@ _WORD = re.compile(r"[\s_.,(-]*([A-Z]?[^\W\d_A-Z]+|[A-Z]+(?![a-z]))\)?")
 # These limits are judgements, which no source or trial has set.
 _SAME_IRRADIANCE = 0.05  # as a fraction, between the two scans of a pair
 _SAME_TEMPERATURE = 5.0  # K; a lamp warms the cell between two scans
-_NOISE_JUMP = 0.5  # the median step of the current over its standard deviation; 0.95 for pure noise
-_FEWEST_TO_TELL_NOISE = 12  # points; a straight line through 7 has steps that large
-
-_ONLY_NOISE = Notice(
-    "no-diode", "The current is only noise, so no number of this curve counts. Check the contacts."
-)
 
 
-def sort_into_devices(scans: Sequence[Scan], group_by: str, device_by: str | None) -> None:
+def sort_into_devices(scans: Sequence[Scan], group_by: str | None, device_by: str | None) -> None:
     """Fill in each record's device, group and hysteresis index, and warn of hysteresis."""
     unpaired: dict[tuple[str, bool, bool], list[Scan]] = defaultdict(list)
     for record, curve, folder, name in _named(scans):
-        record["group"] = _part(folder, name, group_by)
+        stated = curve.group if curve and not group_by else ""
+        record["group"] = stated or _part(folder, name, group_by or "folder")
         own = (_part(folder, name, device_by) if device_by else "") or name
         # Pixel 1 of one folder is not pixel 1 of the next.
         record["device"] = (own if own == folder else f"{folder}/{own}".strip("/")) or None
+        if curve and curve.stated_device and not device_by:
+            record["device"] = curve.stated_device
         if record["device"] and record["direction"]:
             device = record["device"], record["illuminated"]
             rising = record["direction"] == "forward"
@@ -65,14 +60,6 @@ def check_name_part(*choices: str | None) -> None:
             raise InputError(
                 f"{choice!r} is not folder, none, a number or a regular expression ({error})."
             ) from error
-
-
-def marked_if_noise(curve: Curve) -> Curve:
-    """Warn of a pixel without contact, whose current jumps between points as far as it ranges."""
-    jump = np.median(np.abs(np.diff(curve.current)))
-    if curve.current.size < _FEWEST_TO_TELL_NOISE or jump <= _NOISE_JUMP * curve.current.std():
-        return curve
-    return replace(curve, warnings=(_ONLY_NOISE, *curve.warnings))
 
 
 def peak_power(record: Record) -> tuple[float, str] | None:

@@ -10,14 +10,17 @@ from typing import Any
 
 from ..circuit import Cell
 from ..curve import Curve
+from ..curve.physics import checked
 from ..errors import InputError
 from ..fitting import fit
 from ..fitting.options import check_fit_options
 from ..fitting.results.record import curve_record, error_record, strict
-from ..io import find_files, read_measurements
+from ..io import find_files
 from ..io.files import PathLike
 from ..io.options import ReadOptions
-from .devices import check_name_part, marked_if_noise, sort_into_devices
+from ..io.reader import curves_in
+from ..io.samples import load_samples
+from .devices import check_name_part, sort_into_devices
 from .parallel import CHUNK, parallel_map
 
 _LARGEST_HASHED_FILE = 2**30  # bytes; far above what the reader accepts
@@ -75,7 +78,7 @@ def fit_curves(
     jobs: int | None = None,
     progress: bool = True,
     voltage_range: VoltageRange | None = None,
-    group_by: str = "folder",
+    group_by: str | None = None,
     device_by: str | None = None,
     **options: Any,
 ) -> list[BatchFit]:
@@ -95,7 +98,8 @@ def fit_curves(
         Fit only between these two voltages [V]. Voc, Isc and FF still use the whole curve.
     group_by, device_by : str, optional
         The part of a name that says which group, or which device, a curve belongs to: "folder",
-        "none", the number of a part of the file's name, or a regular expression.
+        "none", the number of a part of the file's name, or a regular expression. By default the
+        sample sheet decides, and failing that the folder is the group.
     **options
         Those of `fit`.
 
@@ -126,7 +130,7 @@ def fit_files(
     progress: bool = True,
     keep_curves: bool = False,
     voltage_range: VoltageRange | None = None,
-    group_by: str = "folder",
+    group_by: str | None = None,
     device_by: str | None = None,
     **options: Any,
 ) -> list[BatchFit]:
@@ -170,13 +174,13 @@ def fit_files(
 
 
 def split_options(options: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Separate the reader's options from the fitter's, and refuse those that cannot work."""
+    """Separate the reader's options from the fitter's, check both, and load any sample sheet."""
     names = {field.name for field in fields(ReadOptions)}
     reading = {name: value for name, value in options.items() if name in names}
     fitting = {name: value for name, value in options.items() if name not in names}
     ReadOptions(**reading)
     check_fit_options(fitting)
-    return reading, fitting
+    return reading | {"samples": load_samples(reading.get("samples"))}, fitting
 
 
 def checksum(path: Path) -> str | None:
@@ -201,7 +205,10 @@ def cause_of(error: Exception) -> str:
 
 
 def _gather(
-    placed: Iterable[tuple[int, BatchFit]], group_by: str, device_by: str | None, keep_curves: bool
+    placed: Iterable[tuple[int, BatchFit]],
+    group_by: str | None,
+    device_by: str | None,
+    keep_curves: bool,
 ) -> list[BatchFit]:
     """Collect fits, each with the place of its input, and sort those finished into devices."""
     check_name_part(group_by, device_by)
@@ -227,7 +234,7 @@ def _fit_curve(
     curve: Curve, voltage_range: VoltageRange | None, options: dict[str, Any]
 ) -> BatchFit:
     try:
-        curve = marked_if_noise(curve)
+        curve = checked(curve)
         result = fit(curve.between(*voltage_range) if voltage_range else curve, **options)
         if not math.isfinite(result.rmse):
             raise InputError(
@@ -263,12 +270,7 @@ def _fit_file(
     """Return the checksum, the finished fits, and the curves that are still to be fitted."""
     digest = checksum(path)
     try:
-        curves = [item for item in read_measurements(path, **reading) if isinstance(item, Curve)]
-        if not curves:
-            raise InputError(
-                "The file holds a Suns-Voc measurement or pairs of Jsc and Voc, not a sweep. Use "
-                "`pvlib-local series`, or `pvlib-local diagnose` with the device's curves."
-            )
+        curves = curves_in(path, ReadOptions(**reading))
     except Exception as error:
         return digest, [_refusal(str(path), cause_of(error))], []
     if len(curves) > most:

@@ -10,7 +10,7 @@ import numpy as np
 from .._version import __version__
 from ..curve import Curve
 from ..errors import InputError
-from ..fitting.results.record import Record, curve_record, recorded_cell, strict
+from ..fitting.results.record import SOURCES, Record, curve_record, recorded_cell, strict
 from ..io.files import PathLike
 from .devices import sort_into_devices
 from .fits import AS_MEASURED, BatchFit
@@ -121,6 +121,6 @@ def _curve(record: Record, points: dict[str, Any]) -> Curve:
         direction=record["direction"],
         points_clipped=record["points_clipped"],
         device=points["device"],
-        temperature_source=record["temperature_source"] or "",
-        irradiance_source=record["irradiance_source"] or "",
+        read_as=record["read_as"],
+        **{key: record[key] or "" for key in SOURCES},
     )

@@ -36,6 +36,11 @@ def build_parser() -> ArgumentParser:
         description = f"{summary[0].upper()}{summary[1:]}."
         return commands.add_parser(name, help=summary, description=description, allow_abbrev=False)
 
+    inspect = command("inspect", "show how some files are read, without fitting")
+    _add_json(inspect)
+    _add_file(inspect, "FILE.csv", "a sample sheet, filled in for you to edit", required=False)
+    _add_reading(inspect)
+
     fit = command("fit", "fit every curve in some files")
     _add_output(fit, "results.csv, results.json, report.html and a figure and table for a paper")
     _add_batch(fit)
@@ -73,22 +78,26 @@ def build_parser() -> ArgumentParser:
     _add_reading(diagnose)
 
     notebook = command("notebook", "write a notebook that runs all five papers on some files")
-    notebook.add_argument(
-        "--out", type=Path, required=True, metavar="FILE.ipynb", help="the notebook to write"
-    )
-    notebook.add_argument(
-        "--force", action="store_true", help="replace a notebook that has been edited or run"
-    )
+    _add_file(notebook, "FILE.ipynb", "the notebook", required=True)
     _add_reading(notebook)
 
     reproduce = command("reproduce", "compare the papers' printed numbers with computed ones")
     reproduce.add_argument("paper", nargs="?", metavar="PAPER", help=f"{_PAPERS} (default all)")
-    reproduce.add_argument("--json", action="store_true", help="print a JSON array of records")
+    _add_json(reproduce)
     return parser
 
 
-def _add_output(parser: ArgumentParser, names: str) -> None:
+def _add_json(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print a JSON array of records")
+
+
+def _add_file(parser: ArgumentParser, shown: str, what: str, required: bool) -> None:
+    parser.add_argument("--out", type=Path, required=required, metavar=shown, help=f"write {what}")
+    parser.add_argument("--force", action="store_true", help="replace it even if it was edited")
+
+
+def _add_output(parser: ArgumentParser, names: str) -> None:
+    _add_json(parser)
     _add_out(parser, names)
 
 
@@ -126,6 +135,7 @@ def _add_reading(parser: ArgumentParser) -> None:
     parser.add_argument("paths", nargs="+", metavar="FILE_OR_FOLDER", help="what to read")
     group = parser.add_argument_group("conditions and columns, which override the file")
     for flag, name, read, shown, summary in (
+        ("samples", "samples", str, "FILE", "a sample sheet, as `inspect --out` writes it"),
         ("temperature", "temperature_kelvin", values.temperature, "T", "such as 33C or 306.15K"),
         ("area", "area_cm2", values.area, "AREA", "in cm2, or as 16mm2; Jsc is Isc over this"),
         ("cells-in-series", "cells_in_series", values.count, "N", "for a module"),

@@ -10,6 +10,7 @@ from typing import Any
 
 from ..batch import BatchFit, Interrupted, fit_files
 from ..batch.devices import regroup
+from ..batch.inspection import inspect_files
 from ..batch.saved import as_json, load_with_options, results_file
 from ..errors import InputError
 from ..io.options import ReadOptions
@@ -21,6 +22,22 @@ from ..report.wording import printable
 
 _FITTING = ("model", "elements", "intervals", "seed", "loss", "current_noise", "voltage_noise")
 _DIAGNOSE = "To analyse a device's light, dark and Suns-Voc data together: `pvlib-local diagnose`."
+
+
+def inspect(given: Namespace) -> int:
+    """Show how each file is read, and write that as a sample sheet."""
+    from ..report.inspection import describe, sample_sheet
+
+    paths, target = files.find_inputs(given.paths), given.out
+    if target and target.suffix.lower() != ".csv":
+        raise InputError(f"--out must name a file that ends in .csv, and {target} is not one.")
+    if target:
+        files.check_destination(target.parent, [target.name], paths, given.force)
+    records = inspect_files(paths, **reading_options(given))
+    if target:
+        announce(files.save(target.parent, {target.name: sample_sheet(records, target.parent)}))
+    show(records if given.json else describe(records))
+    return status(records)
 
 
 def fit(given: Namespace) -> int:
@@ -169,7 +186,7 @@ def fitting_options(given: Namespace) -> dict[str, Any]:
 
 
 def _chosen(given: Namespace, names: Sequence[str]) -> dict[str, Any]:
-    return {name: value for name in names if (value := getattr(given, name)) is not None}
+    return {name: value for name in names if (value := getattr(given, name, None)) is not None}
 
 
 def _range(low: float | None, high: float | None, quantity: str) -> tuple[float, float] | None:

@@ -3,15 +3,21 @@
 import math
 import re
 from argparse import ArgumentTypeError
+from functools import partial
 
-_NUMBER_AND_UNIT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
+
+def _measure(text: str, quantity: str) -> float:
+    from ..io.options import measure  # the reader loads NumPy, and --help must not
+
+    try:
+        return measure(text, quantity)
+    except ValueError as error:
+        raise ArgumentTypeError(error) from error
 
 
-def temperature(text: str) -> float:
-    """Return kelvin for text such as ``33C`` or ``306.15K``."""
-    if (kelvin := _measure(text, "temperature", "33C or 306.15K", bare=False)) <= 0:
-        raise ArgumentTypeError(f"{text!r} is not above absolute zero.")
-    return kelvin
+temperature, area, irradiance, voltage = (
+    partial(_measure, quantity=name) for name in ("temperature", "area", "irradiance", "voltage")
+)
 
 
 def temperatures(text: str) -> list[float]:
@@ -19,24 +25,9 @@ def temperatures(text: str) -> list[float]:
     return [temperature(part) for part in text.split(",")]
 
 
-def area(text: str) -> float:
-    """Return cm²."""
-    return _above_zero(_measure(text, "area", "0.16cm2 or 16mm2"))
-
-
-def irradiance(text: str) -> float:
-    """Return W/m²."""
-    return _above_zero(_measure(text, "irradiance", "1000W/m2, 100mW/cm2 or 1sun"))
-
-
-def voltage(text: str) -> float:
-    """Return volts."""
-    return _measure(text, "voltage", "0.6V or 600mV")
-
-
 def voltage_noise(text: str) -> float:
     """Return volts, above zero."""
-    return _above_zero(voltage(text))
+    return positive(str(voltage(text)))
 
 
 def number(text: str) -> float:
@@ -52,7 +43,9 @@ def number(text: str) -> float:
 
 def positive(text: str) -> float:
     """Return a number above zero."""
-    return _above_zero(number(text))
+    if (value := number(text)) <= 0:
+        raise ArgumentTypeError(f"it must be above zero, not {value:g}.")
+    return value
 
 
 def count(text: str) -> int:
@@ -89,23 +82,3 @@ def bound(text: str) -> tuple[str, tuple[float | None, float | None]]:
         raise ArgumentTypeError(f"write NAME=LOW:HIGH, as in ideality_factor=1:2, not {text!r}.")
     low, high = (number(end) if end else None for end in found.groups()[1:])
     return found[1], (low, high)
-
-
-def _measure(text: str, quantity: str, examples: str, bare: bool = True) -> float:
-    """Convert a number with any unit that a file may have. A bare one is in the package's unit."""
-    if not (found := _NUMBER_AND_UNIT.fullmatch(text)):
-        raise ArgumentTypeError(f"{text!r} is not a number. Write it as {examples}.")
-    if bare and not found[2]:
-        return number(found[1])
-    from ..io.vocabulary.units import parse_unit  # the reader loads NumPy, and --help must not
-
-    unit = parse_unit(found[2])
-    if unit is None or unit.quantity != quantity:
-        raise ArgumentTypeError(f"{text!r} has no unit of {quantity}. Write it as {examples}.")
-    return float(f"{number(found[1]) * unit.scale + unit.offset:.12g}")
-
-
-def _above_zero(value: float) -> float:
-    if value <= 0:
-        raise ArgumentTypeError(f"it must be above zero, not {value:g}.")
-    return value

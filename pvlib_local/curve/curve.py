@@ -48,8 +48,12 @@ class Curve:
         What was assumed or left out on the way here.
     device : str
         Equal for the sweeps of one pixel in one file, and empty if that is not known.
-    temperature_source, irradiance_source : str
-        Where in the file the condition stood, in words. Empty if it did not come from there.
+    temperature_source, irradiance_source, area_source, cells_source : str
+        Where in the file or the sample sheet the condition stood, in words, or else empty.
+    read_as : dict or None
+        Where the points stood in the file, and in which units, under the keys of a sample sheet.
+    stated_device, group : str
+        The names that a sample sheet gives, or else empty.
     """
 
     voltage: FloatArray
@@ -68,6 +72,11 @@ class Curve:
     device: str = ""
     temperature_source: str = ""
     irradiance_source: str = ""
+    area_source: str = ""
+    cells_source: str = ""
+    read_as: dict[str, Any] | None = None
+    stated_device: str = ""
+    group: str = ""
 
     def __post_init__(self) -> None:
         for name in ("temperature_kelvin", "area_cm2", "cells_in_series"):

@@ -155,11 +155,18 @@ def clipped_points(voltage: FloatArray, current: FloatArray) -> NDArray[np.bool_
     1. Look for a flat run at the largest forward current.
     2. If the reverse current reaches the same size, that limit holds for both signs.
     3. Otherwise look for a flat run in reverse bias, well above the photocurrent.
+
+    A load that cannot sink current has its limit at zero, which a light curve meets at a corner.
     """
     clipped = _flat_end(voltage, current)
     highest, lowest = current.max(), current.min()
-    if -lowest < _LEAST_LIMIT * highest:  # a load that rests at open circuit is at no limit
-        clipped[:] = False
+    if -lowest < _LEAST_LIMIT * highest:
+        clipped = _flat_end(voltage, current - highest)
+        first = int(clipped.argmax())
+        # An S-shaped curve nears zero ever more slowly.
+        earlier, last = np.abs(np.diff(current[[first - 3, first - 2, first - 1]]))
+        clipped[first] &= current[first] <= current[first + 1 :].max(initial=lowest)
+        return clipped & (last > _APPROACH * earlier)
     if clipped.any() and abs(highest + lowest) < _FLATNESS * highest:
         at_limit = current >= highest * (1 - _FLATNESS)  # one limit holds for both signs
         return clipped | at_limit if at_limit.sum() > 1 else clipped

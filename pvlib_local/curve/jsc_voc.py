@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -35,7 +35,7 @@ class JscVocTable:
         The temperature of each pair [K], if it is known.
     current_unit : {"A", "A/cm2", "suns"}
         As in `Curve`, or suns if only the intensity is known.
-    area_cm2, cells_in_series, source, warnings
+    area_cm2, cells_in_series, source, warnings, read_as, stated_device
         As in `Curve`.
     isc_one_sun : float or None
         The short-circuit current at one sun, in `current_unit`, if it is known.
@@ -50,6 +50,8 @@ class JscVocTable:
     source: str = ""
     warnings: tuple[Notice, ...] = ()
     isc_one_sun: float | None = None
+    read_as: dict[str, Any] | None = None
+    stated_device: str = ""
 
     def voc_at(self, isc: FloatArray) -> FloatArray:
         """Interpolate Voc [V] against ln Isc. NaN beyond the pairs, or at several temperatures.

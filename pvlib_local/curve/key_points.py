@@ -34,6 +34,8 @@ _VOC_WINDOW, _WIDEST_VOC_WINDOW = 0.25, 0.2
 _POWER_WINDOW = 0.06
 # Its degree is the default of pvlib's `astm_e1036`, which fits the power and not the current.
 _POWER_DEGREE = 4
+# Imp is below Isc. A lamp's drift may lift it to this many times Isc. Judgement.
+_HIGHEST_IMP = 1.3
 
 
 def measured_key_points(voltage: FloatArray, current: FloatArray) -> KeyPoints:
@@ -48,6 +50,7 @@ def measured_key_points(voltage: FloatArray, current: FloatArray) -> KeyPoints:
     4. Voc is a in the least-squares parabola ``V = a + b I + c I²`` near zero current. A sweep that
        stops just short of open circuit is extended by a line.
     5. The maximum power point maximises ``V p(V)``, where p is a quartic fitted to I near Vmp.
+       It is unknown if it would give a fill factor of 1 or more, or an Imp far above Isc.
 
     With too few points for a fit, Isc is interpolated by a line and the others by a monotone cubic.
 
@@ -60,11 +63,11 @@ def measured_key_points(voltage: FloatArray, current: FloatArray) -> KeyPoints:
     best = int(np.argmax(np.where(voltage > 0, voltage * current, -np.inf)))
     if voltage.size < 3 or voltage[best] <= 0 or current[best] <= 0:
         return UNKNOWN
-    return KeyPoints(
-        _open_circuit_voltage(voltage, current, best),
-        _short_circuit_current(voltage, current, voltage[best]),
-        *_maximum_power_point(voltage, current, best),
-    )
+    voc = _open_circuit_voltage(voltage, current, best)
+    isc = _short_circuit_current(voltage, current, voltage[best])
+    vmp, imp = _maximum_power_point(voltage, current, best)
+    impossible = vmp * imp >= voc * isc or imp > _HIGHEST_IMP * isc
+    return KeyPoints(voc, isc, *((np.nan, np.nan) if impossible else (vmp, imp)))
 
 
 def merge_repeats(voltage: FloatArray, current: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -120,8 +123,9 @@ def _short_circuit_current(voltage: FloatArray, current: FloatArray, vmp: float)
     if level.size >= _FEWEST_ON_PLATEAU and np.ptp(level) > LEAST_PLATEAU_STEP * abs(level[0]):
         stray = plateau[off_the_plateau(voltage[plateau], level)]
         # A level that lasts through short circuit is real, as on a partly shaded module.
-        lasts = stray.size > _LONGEST_STRAY_RUN and voltage[stray[0]] < _LEVEL_START * vmp
-        if not (lasts and voltage[stray[-1]] > _LEVEL_END * vmp):
+        run = np.split(stray, np.flatnonzero(np.diff(stray) > 1) + 1)[0]
+        lasts = run.size > _LONGEST_STRAY_RUN and voltage[run[0]] < _LEVEL_START * vmp
+        if not (lasts and voltage[run[-1]] > _LEVEL_END * vmp):
             voltage, current = np.delete(voltage, stray), np.delete(current, stray)
     nearest = np.abs(voltage).min()
     near = np.abs(voltage) <= 2 * nearest + _ISC_WINDOW * vmp
@@ -135,6 +139,7 @@ def _short_circuit_current(voltage: FloatArray, current: FloatArray, vmp: float)
 def _open_circuit_voltage(voltage: FloatArray, current: FloatArray, best: int) -> float:
     volts, amps = voltage[best:], current[best:] / current[best]
     low = amps <= _VOC_REACH
+    low[-1] |= amps[-1] < min(_VOC_TAIL, np.ptp(amps[-2:]))  # one more step would reach it
     if not low.any() or is_abrupt(voltage, current, best + int(low.argmax())):
         return np.nan
     near = np.abs(amps) < _VOC_WINDOW

@@ -18,6 +18,8 @@ _NEAR_ZERO, _PAST_ZERO = 0.2, 0.02
 _PLATEAU_SPREAD = 0.2
 # A diode conducts at least this many times better on one side. Judgement.
 _LEAST_RECTIFICATION = 1.5
+# This many times better leaves no doubt, and no diode turns on below this voltage [V]. Judgement.
+_STRONG_RECTIFICATION, _LOWEST_KNEE = 5, 0.25
 # The fewest points that show the noise, and the most in which every dropout counts. Judgement.
 _FEWEST_FOR_NOISE, _SHORT_SWEEP = 8, 20
 # For Gaussian noise, the median size of a second difference is 0.675 √6 standard deviations.
@@ -50,9 +52,10 @@ def orient(
     two_sided = min(voltage[-1], -voltage[0]) > _PAST_ZERO * np.ptp(voltage)
     polarity = _conducting_side(voltage, current - at_zero) if two_sided else longer_side
     lit_side = (1 if at_zero > 0 else -1) if two_sided else longer_side
-    share = photocurrent_share(lit_side * voltage[::lit_side], lit_side * current[::lit_side])
-    if share < SURELY_LIT and lit_side != polarity:
-        share = 0.0  # a photocurrent flows against the diode's forward current
+    as_lit = lit_side * voltage[::lit_side], lit_side * current[::lit_side]
+    share = photocurrent_share(*as_lit)
+    if lit_side != polarity and _is_offset(*as_lit, share):
+        share = 0.0
 
     notices = []
     if illuminated is None:
@@ -93,9 +96,11 @@ def photocurrent_share(voltage: FloatArray, current: FloatArray) -> float:
     if amps.size > _SHORT_SWEEP:  # one dropped reading does not end the plateau
         spent[:-1] &= spent[1:]
     end = int(spent.argmax())
+    share = float(at_zero / np.abs(current).max())
+    if end < 2 and share >= SURELY_LIT and np.all(np.diff(current) < 0):  # coarse, but no noise
+        return share * bool(np.interp(LEAST_PHOTOVOLTAGE, voltage, current) > 0)
     if at_zero <= 0 or end < 2 or volts[end - 1] < LEAST_PHOTOVOLTAGE:
         return 0.0
-    share = float(at_zero / np.abs(current).max())
     if share < SURELY_LIT:  # a faint current counts only if every reading before the knee agrees
         second = np.diff(amps[: max(3, 2 * end // 3)], 2)
         noise = np.sqrt(np.mean(second**2) / 6) if second.size else np.inf
@@ -104,6 +109,22 @@ def photocurrent_share(voltage: FloatArray, current: FloatArray) -> float:
     else:
         noise = 0.0
     return share if at_zero > _LEAST_SIGNAL_TO_NOISE * noise else 0.0
+
+
+def _is_offset(voltage: FloatArray, current: FloatArray, share: float) -> bool:
+    """Judge a current at 0 V that flows the way in which the sweep conducts best.
+
+    A photocurrent flows against the diode's forward current. So this is one only if a knee ends
+    it, as in a cell with a blocking contact or a breakdown, and it is not both faint and dwarfed.
+    """
+    far, zero, half, end = np.interp(
+        [voltage[0], 0, voltage[-1] / 2, voltage[-1]], voltage, current
+    )
+    knee = (half - end) - (zero - half) > _PLATEAU_SPREAD * zero
+    rectification = (far - zero) * voltage[-1] / -voltage[0] / max(abs(zero - end), 1e-300)
+    if share < SURELY_LIT:
+        return not knee or rectification > _STRONG_RECTIFICATION
+    return not knee and rectification > _STRONG_RECTIFICATION and -voltage[0] > _LOWEST_KNEE
 
 
 def _at_zero(voltage: FloatArray, current: FloatArray) -> float:
@@ -116,4 +137,6 @@ def _conducting_side(voltage: FloatArray, current: FloatArray) -> int:
     positive, negative = abs(current[-1] / voltage[-1]), abs(current[0] / voltage[0])
     if max(positive, negative) < _LEAST_RECTIFICATION * min(positive, negative):
         return 1  # a resistor has no polarity
-    return 1 if positive > negative else -1
+    # A short step into reverse bias may be the steeper, without any diode's turning on there.
+    short = -voltage[0] < _LOWEST_KNEE and abs(current[0]) < abs(current[-1])
+    return 1 if positive > negative or short else -1

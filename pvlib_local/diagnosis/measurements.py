@@ -63,6 +63,8 @@ def by_device(
     records = [_naming_record(item) for item in items]
     sort_into_devices([(record, None) for record in records], "folder", device_by)
     names = [record["group" if device_by == "folder" else "device"] or "" for record in records]
+    stated = [item.stated_device * (not device_by) for item in items]
+    names = [own or name for own, name in zip(stated, names, strict=True)]
     plain = {name: _without_kind(name) for name in names}
     spellings = Counter(plain.values())
     devices: dict[str, list[Measurement]] = {}
@@ -70,7 +72,7 @@ def by_device(
         shown = plain[name] if spellings[plain[name]] > 1 else name
         devices.setdefault(shown or "device", []).append(item)
     repeats = (_repeat(a, b) for x, y in combinations(devices.values(), 2) for a in x for b in y)
-    if device_by or len(devices) < 2 or any(repeats):
+    if device_by or any(stated) or len(devices) < 2 or any(repeats):
         return [(name, own, []) for name, own in devices.items()]
     message = (
         f"The names differ ({', '.join(devices)}), but each is another kind of measurement, so "

@@ -9,14 +9,16 @@ from typing import Any
 import numpy as np
 
 from ..batch import cause_of
-from ..batch.devices import check_name_part, marked_if_noise
+from ..batch.devices import check_name_part
 from ..batch.parallel import parallel_map
 from ..curve import Curve, JscVocTable
+from ..curve.physics import checked
 from ..errors import InputError, Notice
 from ..fitting import FitResult, fit
 from ..fitting.results.record import finite
 from ..io import find_files, read_measurements
 from ..io.options import ReadOptions
+from ..io.samples import load_samples
 from . import findings, resistance
 from .losses import fill_factor_losses, ideal_fill_factor, leakage
 from .measurements import Comparable, Measurement, by_device, comparable, label
@@ -66,7 +68,7 @@ def diagnose(
     list of Diagnosis
         One for each device and each unreadable file. One that fails has a `message`.
     """
-    ReadOptions(**reading)
+    reading["samples"] = load_samples(ReadOptions(**reading).samples)
     check_name_part(device_by)
     items: list[Measurement] = []
     failures = []
@@ -97,7 +99,7 @@ def _diagnose(device: tuple[str, list[Measurement], list[Notice]]) -> Diagnosis:
 
 def _completed(found: Diagnosis, used: Comparable) -> Diagnosis:
     light, lead = used.light, used.light or used.dark
-    result = fit(marked_if_noise(lead), model="extended") if lead else None
+    result = fit(checked(lead), model="extended") if lead else None
     factor, unit = resistance.scale_of(lead) if lead else (1.0, "ohm")
     notices = [*found.warnings, *used.warnings]
     methods: dict[str, Resistance] = {}

@@ -7,7 +7,7 @@ from functools import partial
 from ..circuit import Cell
 from ..curve import Curve
 from ..errors import InputError, Notice
-from . import dark
+from . import dark, light
 from .diagnostics import fit as diagnostics
 from .intervals.envelope import Uncertainty, interval95
 from .options import FitOptions
@@ -57,7 +57,13 @@ def fit_together(curves: Sequence[Curve], options: FitOptions) -> list[FitResult
     uncertainty = interval95(choice.best, options, [*choice.rivals, *choice.exchanged])
 
     # 4. Give each curve its estimates and warnings.
-    return [_result(c, index, choice, uncertainty, options) for index, c in enumerate(curves)]
+    results = [_result(c, index, choice, uncertainty, options) for index, c in enumerate(curves)]
+
+    # 5. If a light curve's whole sweep spoils the fit, see whether a part of it does better.
+    if len(curves) == 1 and (part := light.diode_part(results[0], options)):
+        again = fit_together([part], options)
+        return results if light.is_spoiled(again[0]) else again
+    return results
 
 
 def _with_conditions(curve: Curve) -> Curve:

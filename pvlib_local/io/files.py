@@ -10,12 +10,19 @@ PathLike = str | os.PathLike[str]
 # Left behind by Windows and by an open workbook; hidden there, though not by a leading dot.
 _SYSTEM_FILES = {"thumbs.db", "desktop.ini", "__macosx"}
 _HIDDEN_PREFIXES = (".", "~$")
+_NOTE = re.compile(r"(?i)(read_?me|licen[cs]e|copying|notice|changelog|citation)\b.*")
+# Perhaps a heading, and then three lines or more of a name and a number, as in a list of areas.
+_LIST = re.compile(r"(?:.*\n)?(?:[^\W\d][\w-]*+[\t,; ]++\d[\d.,]*+\s*+){3,}+")
+_SHEET = re.compile(r'(?i)"?file"?[,;\t]"?(curve|device|group|skip|area|temperature|sheet|rows)\b')
+# A longer file [bytes] is taken for data, whatever it is called. Judgement.
+_LONGEST_NOTE = 200_000
 
 
 def find_files(paths: PathLike | Iterable[PathLike]) -> list[Path]:
     """Return the files that some paths stand for, each file once.
 
-    A folder stands for the files in it and below it, without the hidden ones, with 5C before 15C.
+    A folder stands for the files in it and below it, with 5C before 15C. Hidden files, a
+    README, a licence, a sample sheet and a list of names with a number each are left out.
     Any other path is kept, even an empty folder or a missing file, so that reading it reports
     the cause.
 
@@ -30,6 +37,18 @@ def find_files(paths: PathLike | Iterable[PathLike]) -> list[Path]:
         for path in list(_walk(start, set())) or [start]:
             found.setdefault(os.path.realpath(path), path)
     return list(found.values())
+
+
+def _accompanies_data(path: Path) -> bool:
+    """Tell whether a file only describes the measurements beside it."""
+    try:
+        small = path.is_file() and path.stat().st_size < _LONGEST_NOTE
+        text = path.read_text(encoding="utf-8-sig", errors="replace") if small else ""
+    except OSError:
+        return False
+    return bool(
+        text and (_NOTE.fullmatch(path.name) or _LIST.fullmatch(text) or _SHEET.match(text))
+    )
 
 
 def _natural_order(path: Path) -> list[tuple[str, float]]:
@@ -49,5 +68,6 @@ def _walk(path: Path, visited: set[Path]) -> Iterator[Path]:
         return
     visited.add(path.resolve())
     for child in children:
-        if not child.name.startswith(_HIDDEN_PREFIXES) and child.name.lower() not in _SYSTEM_FILES:
+        hidden = child.name.startswith(_HIDDEN_PREFIXES) or child.name.lower() in _SYSTEM_FILES
+        if not hidden and not _accompanies_data(child):
             yield from _walk(child, visited)

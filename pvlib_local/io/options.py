@@ -1,8 +1,10 @@
 """What the caller knows about a file, and how a message asks for it."""
 
 import math
+import re
 from dataclasses import dataclass
 from numbers import Real
+from typing import Any
 
 from ..errors import InputError
 from .vocabulary.units import CURRENTS, Unit, parse_unit
@@ -18,6 +20,13 @@ _FLAGS = {
     "voltage_unit": "--voltage-unit",
     "current_unit": "--current-unit",
 }
+_EXAMPLES = {
+    "temperature": "33C or 306.15K",
+    "area": "0.16cm2 or 16mm2",
+    "irradiance": "1000W/m2, 100mW/cm2 or 1sun",
+    "voltage": "0.6V or 600mV",
+}
+_NUMBER_AND_UNIT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
 
 
 def option(*keywords: str) -> str:
@@ -27,12 +36,18 @@ def option(*keywords: str) -> str:
     )
 
 
-BOTH_COLUMNS = option("voltage_column", "current_column")
+COLUMNS = "voltage_column", "current_column"
+BOTH_COLUMNS = option(*COLUMNS)
+# The keywords that say where the points are.
+PLACE = "sheet", "rows", *COLUMNS
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The keywords of `read_curves`. Each one that is set overrides the file."""
+    """The keywords of `read_curves`. Each one that is set overrides the file.
+
+    Only a sample sheet sets `sheet`, and `rows`, which are the first and the last.
+    """
 
     temperature_kelvin: float | None = None
     area_cm2: float | None = None
@@ -43,6 +58,9 @@ class ReadOptions:
     current_column: str | int | None = None
     voltage_unit: str | None = None
     current_unit: str | None = None
+    samples: Any = None
+    sheet: str | None = None
+    rows: tuple[int, int] | None = None
 
     def __post_init__(self) -> None:
         for name in ("temperature_kelvin", "area_cm2", "cells_in_series", "irradiance_w_m2"):
@@ -56,6 +74,29 @@ class ReadOptions:
         if self.illuminated not in (None, True, False):
             raise InputError(f"illuminated must be True, False or None, not {self.illuminated!r}.")
         given_units(self)
+
+
+def where(place: dict[str, Any]) -> str:
+    """Name the sheet and the rows of a place."""
+    sheet = place["sheet"] and f"sheet {place['sheet']!r}"
+    return ", ".join(filter(None, (sheet, place["rows"] and "rows {}-{}".format(*place["rows"]))))
+
+
+def measure(text: str, quantity: str) -> float:
+    """Convert a number with any unit that a file may have to the package's unit.
+
+    A bare number is in that unit already, except a temperature, which could be in °C or in K.
+    """
+    examples, found = _EXAMPLES[quantity], _NUMBER_AND_UNIT.fullmatch(text)
+    if not found or math.isinf(float(found[1])):
+        raise InputError(f"{text!r} is not a number. Write it as {examples}.")
+    unit = parse_unit(found[2]) if found[2] or quantity == "temperature" else Unit(quantity)
+    if unit is None or unit.quantity != quantity:
+        raise InputError(f"{text!r} has no unit of {quantity}. Write it as {examples}.")
+    value = float(f"{unit.convert(float(found[1])):.12g}")
+    if value <= 0 and quantity != "voltage":
+        raise InputError(f"{text!r} is not above {'absolute ' * (quantity == 'temperature')}zero.")
+    return value
 
 
 def given_units(options: ReadOptions) -> tuple[Unit | None, Unit | None]:

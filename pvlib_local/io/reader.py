@@ -9,7 +9,8 @@ from ..curve import Curve, JscVocTable
 from ..errors import InputError
 from .files import PathLike, find_files
 from .one_file import read_file
-from .options import ReadOptions
+from .options import BOTH_COLUMNS, ReadOptions
+from .samples import load_samples
 
 
 def read_curves(
@@ -24,6 +25,7 @@ def read_curves(
     current_column: str | int | None = None,
     voltage_unit: str | None = None,
     current_unit: str | None = None,
+    samples: Any = None,
 ) -> list[Curve]:
     """Read every sweep in an instrument's file, or in a folder of them.
 
@@ -49,6 +51,8 @@ def read_curves(
         A column's label, or its number counted from 1.
     voltage_unit, current_unit : str, optional
         Such as ``"mV"``, and ``"mA"`` or ``"mA/cm2"``.
+    samples : path or pandas.DataFrame, optional
+        A sample sheet, which overrides the file. The other keywords override the sheet.
 
     Raises
     ------
@@ -56,15 +60,16 @@ def read_curves(
         If there is no curve, with the cause and the option that settles it.
     """
     conditions = temperature_kelvin, area_cm2, cells_in_series, irradiance_w_m2, illuminated
-    options = ReadOptions(*conditions, voltage_column, current_column, voltage_unit, current_unit)
+    columns = voltage_column, current_column, voltage_unit, current_unit
+    options = ReadOptions(*conditions, *columns, load_samples(samples))
     path = Path(path).expanduser()
     if not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
-        return _curves_in(path, options)
+        return curves_in(path, options)
     curves: list[Curve] = []
     for file in (found for found in find_files(path) if found != path):
         try:
-            curves += _curves_in(file, options)
-        except InputError as error:
+            curves += curves_in(file, options)
+        except Exception as error:  # no file may cost another its result
             warnings.warn(f"{file} was skipped. {error}", stacklevel=2)
     if not curves:
         raise InputError(f"The folder {str(path)!r} has no file with a curve that can be read.")
@@ -84,11 +89,14 @@ def read_measurements(path: PathLike, **options: Any) -> list[Curve | JscVocTabl
     return read_file(Path(path).expanduser(), ReadOptions(**options))
 
 
-def _curves_in(path: Path, options: ReadOptions) -> list[Curve]:
-    curves = [item for item in read_file(path, options) if isinstance(item, Curve)]
-    if not curves:
+def curves_in(path: Path, options: ReadOptions) -> list[Curve]:
+    """Return the sweeps of one file, and refuse one that has only pairs of Jsc and Voc."""
+    items = read_file(path, options)
+    curves = [item for item in items if isinstance(item, Curve)]
+    if items and not curves:
         raise InputError(
             "The file holds a Suns-Voc measurement or pairs of Jsc and Voc, not a sweep. Use "
-            "`pvlib-local series` (in Python, read_measurements)."
+            "`pvlib-local series` or `pvlib-local diagnose` (in Python, read_measurements). If it "
+            f"is a sweep, name its columns with {BOTH_COLUMNS}."
         )
     return curves

@@ -24,15 +24,17 @@ def write_notebook(
     paths: Sequence[Path], target: Path, options: dict[str, Any], *, force: bool = False
 ) -> dict[Path, str]:
     """Write the notebook if any file can be read. Return the cause for each file that cannot."""
-    split_options(options)
+    reading, _ = split_options(options)
     _check_target(target, paths, force)
     failures = {}
     for path in paths:
         try:
-            read_measurements(path, **options)
+            read_measurements(path, **reading)
         except Exception as error:
             failures[path] = cause_of(error)
     if readable := [_seen_from(target.parent, path) for path in paths if path not in failures]:
+        if "samples" in options:
+            options = options | {"samples": _seen_from(target.parent, Path(options["samples"]))}
         choices = f"files = {pprint.pformat(readable)}\noptions = {pprint.pformat(options)}"
         notebook = new_notebook(cells=_cells(choices), metadata={"kernelspec": _KERNEL})
         notebook.metadata["pvlib_local"] = {"written": _fingerprint(notebook)}

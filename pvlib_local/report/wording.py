@@ -8,6 +8,7 @@ from pathlib import PurePath
 
 from ..batch.devices import peak_power
 from ..fitting.results.record import Record
+from ..io.options import where
 
 
 @dataclass(frozen=True)
@@ -77,10 +78,11 @@ def conditions(record: Record) -> str:
         _filled("{:.5g} K", record["temperature_K"])
         + _filled(" (from {})", record["temperature_source"])
         + " (assumed)" * ("temperature-assumed" in warning_codes(record)),
-        _filled("{:.4g} cm²", record["area_cm2"]),
+        _filled("{:.4g} cm²", record["area_cm2"]) + _filled(" (from {})", record["area_source"]),
         _filled("{:.4g} W/m²", record["irradiance_W_m2"])
         + _filled(" (from {})", record["irradiance_W_m2"] and record["irradiance_source"]),
-        f"{record['cells_in_series']} cells" if (record["cells_in_series"] or 1) > 1 else "",
+        (f"{record['cells_in_series']} cells" + _filled(" (from {})", record["cells_source"]))
+        * ((record["cells_in_series"] or 1) > 1),
         f"{record['points_used']} points",
     ]
     if record["voltage_range_V"]:
@@ -90,6 +92,15 @@ def conditions(record: Record) -> str:
         parts.append(circuit(record))
         parts.append(_filled(f"RMSE {{:.4e}} {unit.replace('cm2', 'cm²')}", record["rmse"]))
     return ", ".join(filter(None, parts))
+
+
+def reading(record: Record) -> str:
+    """Say where the points stood in their file, and in which units."""
+    form = (
+        "Read from {}: voltage in column {voltage_column} ({voltage_unit}), current in column "
+        "{current_column} ({current_unit})"
+    )
+    return form.format(where(how), **how) if (how := record["read_as"]) else ""
 
 
 def metrics(record: Record) -> str:

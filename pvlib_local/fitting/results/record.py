@@ -13,6 +13,7 @@ from ..diagnostics.shape import impossible_fill_factor
 from .estimate import Estimate
 
 Record = dict[str, Any]
+SOURCES = "temperature_source", "irradiance_source", "area_source", "cells_source"
 
 # Shockley and Queisser's limit for one junction in sunlight, and one that no stack has passed.
 _HIGHEST_EFFICIENCY, _HIGHEST_STACKED_EFFICIENCY = 0.34, 0.5
@@ -49,10 +50,10 @@ def curve_record(curve: Curve | None, source: str = "") -> Record:
         "elements": [],
         "rival_circuits": [],
         "carried_by": [],
-        "device": (curve and curve.device) or None,
-        "group": None,
-        "temperature_source": (curve and curve.temperature_source) or None,
-        "irradiance_source": (curve and curve.irradiance_source) or None,
+        "device": (curve and (curve.stated_device or curve.device)) or None,
+        "group": (curve and curve.group) or None,
+        **{key: (curve and getattr(curve, key)) or None for key in SOURCES},
+        "read_as": strict(curve and curve.read_as),
     }
 
 

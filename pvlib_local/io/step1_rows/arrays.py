@@ -9,7 +9,7 @@ from typing import Any
 
 from ...curve.curve import FEWEST_VOLTAGES
 from ...errors import InputError
-from .dialect import Row
+from .dialect import NUMBER, Row
 
 Named = tuple[str, list[Row]]
 
@@ -73,7 +73,7 @@ def _parsed_json(text: str) -> Any:
                 raise
             lines = filter(str.strip, text.split("\n"))  # a record in each line
             return [json.loads(line, object_hook=_simplified) for line in lines]
-    except (ValueError, RecursionError) as error:
+    except ValueError as error:
         raise InputError(f"The file starts as JSON but is damaged ({error}).") from error
 
 
@@ -82,6 +82,9 @@ def _simplified(node: dict[str, Any]) -> Any:
     numbered = all(map(str.isdecimal, node))
     if numbered and len(node) >= _SHORTEST_COLUMN and not _holds_points(node):
         return list(node.values())
+    measured = all(re.fullmatch(NUMBER, key) and _is_scalar(x) for key, x in node.items())
+    if measured and len(node) >= FEWEST_VOLTAGES:  # a map from each voltage to its current
+        return [list(point) for point in node.items()]
     if _is_array(node.get("columns")) and isinstance(node.get("data"), list):
         node["data"] = [node.pop("columns"), *node["data"]]
     simple = {}

@@ -4,7 +4,6 @@ import io
 import re
 import stat
 import zipfile
-import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,7 +25,7 @@ _FIRST_CHARACTERS, _FIRST_ROWS = 10_000, 20
 class Sheet:
     """The rows of a text file or of one sheet of a workbook. They can be read once.
 
-    `first_column` is the number by which the user knows the first cell of a row.
+    `first_column` and `first_row` are the numbers by which the user knows the first cell.
     """
 
     name: str
@@ -34,6 +33,7 @@ class Sheet:
     dialect: Dialect
     lines: Sequence[str] = ()
     first_column: int = 1
+    first_row: int = 1
 
 
 def open_sheets(path: Path) -> Iterator[Sheet]:
@@ -57,13 +57,20 @@ def open_sheets(path: Path) -> Iterator[Sheet]:
     yield from sheets
 
 
-def _text_sheet(name: str, lines: list[str]) -> Sheet:
+def _text_sheet(name: str, lines: list[str], first_row: int = 1) -> Sheet:
     dialect = detect_dialect(lines)
-    return Sheet(name, map(dialect.split, lines), dialect, lines)
+    if sum(map(len, lines)) > limits.MOST_CELLS:  # counting is far quicker than parsing
+        separator = dialect.separator.strip(" ") or None
+        count = sum(len(line.split(separator)) for line in lines)
+        limits.require_at_most(count, limits.MOST_CELLS, "The file has {} cells")
+    return Sheet(name, map(dialect.split, lines), dialect, lines, first_row=first_row)
 
 
 def _array_sheets(name: str, text: str) -> list[Sheet]:
-    return [Sheet(f"{name} {x}".strip(), rows, _CELLS) for x, rows in tables_in_arrays(text)]
+    try:
+        return [Sheet(f"{name} {x}".strip(), rows, _CELLS) for x, rows in tables_in_arrays(text)]
+    except RecursionError as error:
+        raise InputError("The JSON is nested too deeply. Save the points as a table.") from error
 
 
 def _content(path: Path) -> bytes:
@@ -82,7 +89,7 @@ def _content(path: Path) -> bytes:
 
 
 def _workbook_sheets(content: bytes) -> Iterator[Sheet]:
-    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum  # only for workbooks
+    from python_calamine import CalamineWorkbook, SheetTypeEnum  # only for workbooks
 
     try:
         if content.startswith(_ZIP):
@@ -92,7 +99,8 @@ def _workbook_sheets(content: bytes) -> Iterator[Sheet]:
         for name in (x.name for x in workbook.sheets_metadata if x.typ == SheetTypeEnum.WorkSheet):
             sheet = workbook.get_sheet_by_name(name)
             cells = sheet.to_python()
-            rows = ([narrow(str(cell)).removesuffix(".0") for cell in row] for row in cells)
+            rows = (list(map(cell_text, row)) for row in cells)
+            top, left = sheet.start or (0, 0)
             first = (str(cell) for row in cells[:_FIRST_ROWS] for cell in row)
             if any(cell.startswith("[") and "," in cell for cell in first):
                 text = "\n".join("\t".join(map(str, row)) for row in cells)
@@ -100,14 +108,21 @@ def _workbook_sheets(content: bytes) -> Iterator[Sheet]:
                     yield from sheets
                     continue
             if cells and len(cells[0]) == 1:  # a text file that was opened without splitting it
-                yield _text_sheet(name, [row[0] for row in rows])
+                yield _text_sheet(name, [row[0] for row in rows], 1 + top)
             else:
-                yield Sheet(name, rows, _CELLS, first_column=1 + (sheet.start or (0, 0))[1])
-    except (CalamineError, zipfile.BadZipFile, zlib.error, OSError, RuntimeError) as error:
+                yield Sheet(name, rows, _CELLS, (), 1 + left, 1 + top)
+    except (InputError, KeyboardInterrupt, SystemExit, GeneratorExit):
+        raise
+    except BaseException as error:  # a panic in calamine's Rust is no Exception
         raise InputError(
             f"The file is an archive, or a damaged or protected workbook ({error}). "
             "Unpack it, or save it again as a workbook or as text."
         ) from error
+
+
+def cell_text(cell: object) -> str:
+    """Return a workbook's cell as it would be typed."""
+    return narrow(cell) if isinstance(cell, str) else str(cell).removesuffix(".0")
 
 
 def _without_macro_sheets(content: bytes) -> bytes:
@@ -142,9 +157,15 @@ def _check_unpacked_size(content: bytes) -> None:
                 continue
             xml = archive.read(name)
             filled = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,8})"[^>/]*>')
-            width = height = 0
+            width = height = count = 0
             for cell in filled.finditer(xml):
+                count += 1
                 width, height = max(width, int.from_bytes(cell[1])), max(height, int(cell[2]))
             letters = width.to_bytes(3).lstrip(b"\0")
             columns = sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1]))
+            if columns * height > max(limits.MOST_SPARSE_CELLS, limits.MOST_SPAN_PER_CELL * count):
+                raise InputError(
+                    f"A sheet spans {columns * height:,} cells, of which {count:,} are filled. "
+                    f"Delete the stray cells in column {letters.decode()} or row {height}."
+                )
             limits.require_at_most(columns * height, limits.MOST_CELLS, "A sheet spans {} cells")

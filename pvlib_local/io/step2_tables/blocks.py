@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..._arrays import FloatArray
+from ...curve.curve import FEWEST_VOLTAGES
 from .. import limits
 from ..step1_rows.dialect import NUMBER, WITH_UNIT, Dialect, Row
 from ..step1_rows.sheets import Sheet
@@ -37,18 +38,26 @@ class Block:
     first_rows: list[Row] = field(default_factory=list)
     numbers: array = field(default_factory=lambda: array("d"))
     widths: array = field(default_factory=lambda: array("q"))
+    lines: array = field(default_factory=lambda: array("q"))  # each row's number in its sheet
     texts: dict[int, dict[int, str]] = field(default_factory=dict)  # by column, then by row
     damaged: list[int] = field(default_factory=list)  # rows
+    first_column: int = 0  # in a block that was turned, the number of what was its first row
 
     def __len__(self) -> int:
         return len(self.widths)
 
-    def add(self, row: Row, values: list[float | None]) -> None:
+    @property
+    def has_named_rows(self) -> bool:
+        """Whether each row starts with a text, and the first is long enough for a sweep."""
+        return len(self.texts.get(0, ())) == len(self) and self.widths[0] > FEWEST_VOLTAGES
+
+    def add(self, row: Row, values: list[float | None], line: int) -> None:
         """Append a row whose text cells have the value None."""
         index = len(self.widths)
         if index < ROWS_KEPT:
             self.first_rows.append(row)
         self.widths.append(len(values))
+        self.lines.append(line)
         if None not in values:
             self.numbers.extend(values)
             return
@@ -57,10 +66,10 @@ class Block:
                 self.texts.setdefault(column, {})[index] = row[column].strip()
             self.numbers.append(math.nan if value is None else value)
 
-    def add_damaged(self, row: Row, dialect: Dialect) -> None:
+    def add_damaged(self, row: Row, dialect: Dialect, line: int) -> None:
         """Append a point that lacks a value, so that it is counted as missing."""
         self.damaged.append(len(self))
-        self.add(row, list(map(dialect.number, row)))
+        self.add(row, list(map(dialect.number, row)), line)
 
     def extend(self, other: "Block") -> None:
         """Append the rows of another block."""
@@ -71,6 +80,7 @@ class Block:
         self.first_rows += other.first_rows[: ROWS_KEPT - len(self.first_rows)]
         self.numbers.extend(other.numbers)
         self.widths.extend(other.widths)
+        self.lines.extend(other.lines)
 
     def matrix(self) -> FloatArray:
         """Return the numbers by row and column, with NaN wherever there is none."""
@@ -83,13 +93,13 @@ class Block:
         return matrix
 
 
-def find_blocks(sheet: Sheet) -> Iterator[Block]:
-    """Yield the blocks of a sheet in order. Blank rows mean nothing."""
+def find_blocks(sheet: Sheet, stated: range) -> Iterator[Block]:
+    """Yield the blocks of a sheet in order. No block ends within the `stated` rows."""
     dialect, number = sheet.dialect, sheet.dialect.number
     block = Block()
     before: list[int] = []
     sound: Row = []
-    for row in sheet.rows:
+    for line, row in enumerate(sheet.rows, sheet.first_row):
         while row and not row[-1].strip():
             row.pop()
         if not row:
@@ -101,7 +111,10 @@ def find_blocks(sheet: Sheet) -> Iterator[Block]:
             kinds = [value == value for value in values]  # the same, but faster
         if block.widths and kinds != before and not _continues(before, kinds):
             if point := _as_damaged_point(row, sound, dialect):
-                block.add_damaged(point, dialect)
+                block.add_damaged(point, dialect, line)
+                continue
+            if (line in stated and block.lines[-1] in stated) or _is_empty_scan(row, block):
+                block.add(row, values, line)
                 continue
             if len(block) == 1 and _as_damaged_point(sound, row, dialect):
                 block = Block([*block.above, sound])
@@ -112,11 +125,11 @@ def find_blocks(sheet: Sheet) -> Iterator[Block]:
         if count >= 2:
             before, sound = kinds, row
             if not block.widths:
-                _adopt_damaged_points(block, row, dialect)
+                _adopt_damaged_points(block, row, dialect, line)
         elif block.widths and _as_damaged_point(row, sound, dialect):
             block.damaged.append(len(block))
         if count >= 2 or block.widths:
-            block.add(row, values)
+            block.add(row, values, line)
         elif any(cell.strip() for cell in row):
             block.above.append(row)
             if len(block.above) > MOST_TEXT_ROWS:
@@ -130,14 +143,19 @@ def _kind(value: float | None, cell: str) -> int:
     return _EMPTY if math.isnan(value) else _NUMBER
 
 
-def _adopt_damaged_points(block: Block, sound: Row, dialect: Dialect) -> None:
+def _adopt_damaged_points(block: Block, sound: Row, dialect: Dialect, line: int) -> None:
     """Damaged points before the first sound one were taken for text, and might pass for labels."""
     points = []
     while block.above and (point := _as_damaged_point(block.above[-1], sound, dialect)):
         block.above.pop()
         points.append(point)
     for point in reversed(points):
-        block.add_damaged(point, dialect)
+        block.add_damaged(point, dialect, line)
+
+
+def _is_empty_scan(row: Row, block: Block) -> bool:
+    """Tell whether a row is only a time stamp, in a block that has a named scan in each row."""
+    return len(row) <= 2 and row[0][:1].isdigit() and block.has_named_rows
 
 
 def _continues(before: list[int], kinds: list[int]) -> bool:

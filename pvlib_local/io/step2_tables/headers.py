@@ -82,6 +82,11 @@ def _find_header(above: list[Row], first: Row, dialect: Dialect) -> Header | Non
     numeric = dialect.numeric_columns(first)
     start = max(0, len(above) - _ROWS_SEARCHED)
     rows = {index: _aligned(above[index], first, dialect) for index in range(start, len(above))}
+    # Labels that have a wide row of results under them belong to that, and not to these columns.
+    for index in range(start, len(above) - 1):
+        results = dialect.numeric_columns(above[index + 1])
+        if min(len(results), len(above[index])) > len(first) and dialect.separator != " ":
+            del rows[index]
     found = [index for index, row in rows.items() if _names_columns(row, numeric, dialect)]
     if not found:
         is_title = above and len(above[-1]) < 2 and dialect.separator != " "

@@ -3,19 +3,22 @@
 import math
 from dataclasses import dataclass, replace
 from itertools import chain, islice, pairwise, repeat
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._arrays import FloatArray
 from ...curve.curve import FEWEST_VOLTAGES
 from ...errors import InputError
-from ..step1_rows.dialect import WITH_UNIT, Dialect, Row, cell_at
+from ..step1_rows.dialect import WITH_UNIT, Dialect, Row
 from ..step1_rows.sheets import Sheet
 from ..vocabulary import WORDS
 from ..vocabulary.labels import Label, parse_label
-from ..vocabulary.units import ELECTRICAL, Unit, parse_unit
+from ..vocabulary.units import CURRENTS, ELECTRICAL, Unit, parse_unit
 from .blocks import MOST_TEXT_ROWS, ROWS_KEPT, Block, find_blocks
 from .headers import Header, find_header, names_a_sweep
+from .shapes import has_even_steps, is_swept
 
 # Fewer rows than this are settings or results, unless their labels name a sweep. Judgement.
 FEWEST_ROWS = 3
@@ -25,8 +28,6 @@ _MOST_LISTED = 12
 _LONGEST_GAP = 5
 # A column "t" is in kelvin if it is in this range and its values repeat this often. Judgement.
 _KELVIN_RANGE, _LEAST_REPEATS = (200, 400), 5
-# Steps are even if their median exceeds this share of their mean. Judgement.
-_EVEN_STEPS = 0.7
 # An unlabelled index, such as a time stamp, grows by less than this share of its start. Judgement.
 _INDEX_GROWTH = 0.1
 
@@ -36,6 +37,7 @@ class Table:
     """Labelled columns of numbers, with the text that came since the table before.
 
     `recognised` says that the labels name a voltage. `first_rows` includes the labels' rows.
+    `lines` and `first_column` are the numbers by which the user knows the rows and columns.
     """
 
     sheet: str
@@ -47,7 +49,29 @@ class Table:
     above: list[Row]
     first_rows: list[Row]
     damaged: list[int]
+    lines: NDArray[np.int_]
     first_column: int = 1
+
+    @property
+    def numeric(self) -> list[int]:
+        """The columns that hold any number."""
+        return np.flatnonzero(np.isfinite(self.values).any(axis=0)).tolist()
+
+    def place(self, rows: NDArray[np.intp] | slice = slice(None)) -> dict[str, Any]:
+        """Return the sheet of some rows, and the numbers of the first and the last."""
+        lines = self.lines[rows] if self.lines[rows].size else self.lines
+        return {"sheet": self.sheet or None, "rows": (int(lines.min()), int(lines.max()))}
+
+    def within(self, first: int, last: int) -> "Table":
+        """Return the part from one row's number to another's."""
+        start, end = np.searchsorted(self.lines, [first, last + 1]).tolist()
+        texts = {
+            column: {row - start: text for row, text in cells.items() if start <= row < end}
+            for column, cells in self.texts.items()
+        }
+        values, lines = self.values[start:end], self.lines[start:end]
+        damaged = [row - start for row in self.damaged]
+        return replace(self, values=values, texts=texts, damaged=damaged, lines=lines)
 
     def finite(self, column: int) -> FloatArray:
         """Return a column without its gaps."""
@@ -79,22 +103,23 @@ class _Draft:
     header_rows: list[Row]
 
 
-def find_tables(sheet: Sheet) -> tuple[list[Table], list[Row]]:
+def find_tables(sheet: Sheet, stated: range = range(0)) -> tuple[list[Table], list[Row]]:
     """Return a sheet's tables, and the text below the last one.
 
     Each block of numbers continues the table before it, is metadata, or starts a table. Rows of
-    numbers under no voltage may be a summary, so they also count as text.
+    numbers under no voltage may be a summary, so they also count as text. Rows that the user
+    `stated` to hold the points stay in one table.
     """
     dialect = sheet.dialect
     drafts: list[_Draft] = []
     text: list[Row] = []  # since the last table
     summaries: list[Row] = []  # since the last table that named a voltage
-    for block in find_blocks(sheet):
+    for block in find_blocks(sheet, stated):
         text += block.above
         del text[MOST_TEXT_ROWS // 2 : -MOST_TEXT_ROWS // 2]
         if not len(block):
             continue
-        if turned := _transposed(block, dialect):
+        if turned := _transposed(block, sheet):
             block, text = turned, text + turned.above
         first = _typical_row(block)
         columns = dialect.numeric_columns(first)
@@ -107,7 +132,7 @@ def find_tables(sheet: Sheet) -> tuple[list[Table], list[Row]]:
             text = []
             continue
         header = header or Header(previous.header.labels if previous else [])
-        if _is_metadata(block, header):
+        if _is_metadata(block, header) and not any(x in stated for x in block.lines):
             text += block.first_rows
             continue
         drafts.append(draft := _start(block, header, columns, text))
@@ -179,29 +204,33 @@ def _append(draft: _Draft, block: Block, between: list[Row], dialect: Dialect) -
         if row in draft.header_rows:
             continue
         if len(row) > 1 and any(map(dialect.is_value, row)) and len(row) == block.widths[0]:
-            draft.block.add(row, [math.nan] * len(row))  # a damaged point, to be counted
+            draft.block.add(row, [math.nan] * len(row), block.lines[0])  # a damaged point
         if len(draft.above) < MOST_TEXT_ROWS:
             draft.above.append(row)
     draft.block.extend(block)
 
 
-def _transposed(block: Block, dialect: Dialect) -> Block | None:
+def _transposed(block: Block, sheet: Sheet) -> Block | None:
     """Turn a block that has its labels on the left and a point in each column."""
-    names = block.texts.get(0, {})
-    if not 2 <= len(block) == len(names) <= ROWS_KEPT or min(block.widths) <= FEWEST_VOLTAGES:
+    if len(block) < 2 or not block.has_named_rows:
         return None
-    labels = [parse_label(name) for name in names.values()]
-    voltage_second = labels[1].quantity == "voltage" and any(x.is_current for x in labels)
-    if not (labels[0].quantity == "voltage" or voltage_second):
+    names, values = list(block.texts[0].values()), block.matrix()
+    quantities = [parse_label(name).quantity for name in names[:ROWS_KEPT]]
+    # Over a scan in each row, the corner names the rows, and the voltages follow it.
+    top = values[0, 1 : block.widths[0]]
+    if quantities[0] in ("", "other") and names[1][:1].isdigit() and is_swept(top):
+        names[0] = "voltage"
+    elif "voltage" not in quantities[: 2 if set(quantities) & set(CURRENTS) else 1]:
         return None
-    turned = Block(above=[list(names.values())])
-    for column in range(1, max(block.widths)):
-        row = [cell_at(cells, column) for cells in block.first_rows]
-        values = list(map(dialect.number, row))
-        if all(value is None for value in values):
+    turned = Block(above=[names], first_column=block.lines[0])
+    for column, numbers in enumerate(values.T[1:].tolist(), 1):
+        texts = block.texts.get(column, {})
+        row = [texts.get(n, repr(x) if x == x else "") for n, x in enumerate(numbers)]
+        if len(texts) == len(row):
             turned.above.append(row)
         else:
-            turned.add(row, values)
+            cells = [None if n in texts else x for n, x in enumerate(numbers)]
+            turned.add(row, cells, sheet.first_column + column)
     return turned if len(turned) else None
 
 
@@ -235,7 +264,8 @@ def _finish(draft: _Draft, sheet: Sheet) -> Table:
         draft.above,
         draft.header_rows + block.first_rows,
         block.damaged,
-        sheet.first_column,
+        np.array(block.lines),
+        block.first_column or sheet.first_column,
     )
 
 
@@ -258,12 +288,10 @@ def _is_stepped_kelvin(values: FloatArray) -> bool:
 def _starts_with_an_index(values: FloatArray, labels: list[Label]) -> bool:
     """R and pandas leave the first column unlabelled, so the sweep is right of its label."""
     sweep = 1 + next((n for n, label in enumerate(labels) if label.quantity == "voltage"), 0)
-    count, steps = np.diff(values[:, [0, sweep]], axis=0).T
+    count = np.diff(values[:, 0])
     if count.size < 2 or not np.all(count > 0) or values[0, 0] < 0:
         return False
-    # A voltage moves in even steps, and a diode's current does not.
-    even = np.median(np.abs(steps)) > _EVEN_STEPS * np.abs(steps).mean()
-    return bool(even and np.ptp(count) < _INDEX_GROWTH * count[0])
+    return has_even_steps(values[:, sweep]) and bool(np.ptp(count) < _INDEX_GROWTH * count[0])
 
 
 def _close_gaps(values: FloatArray, width: int) -> None:
@@ -287,17 +315,17 @@ def _apply_units_in_cells(
         return
     target = column if inside else column - 1
     converted = np.full(len(values), np.nan)
-    quantities = set()
+    units = []
     for row, cell in cells.items():
         match = WITH_UNIT.fullmatch(cell) if inside else None
         if unit := _electrical(match[2] if match else cell):
             number = dialect.number(match[1]) if match else values[row, target]
             converted[row] = unit.scale * (math.nan if number is None else number)
-            quantities.add(unit.quantity)
-    if len(quantities) == 1 and labels[target].quantity in ("", *ELECTRICAL):
-        quantity = quantities.pop()
-        values[:, target] = converted
-        labels[target] = replace(labels[target], quantity=quantity, unit=Unit(quantity))
+            units.append(unit)
+    if len({x.quantity for x in units}) == 1 and labels[target].quantity in ("", *ELECTRICAL):
+        unit = units[0]
+        values[:, target] = converted / unit.scale
+        labels[target] = replace(labels[target], quantity=unit.quantity, unit=unit)
 
 
 def _electrical(text: str) -> Unit | None:
@@ -309,7 +337,10 @@ def panels(sheet: Sheet) -> list[Sheet]:
     """Cut a sheet at its empty columns if one table has text where another has points."""
     rest = iter(sheet.rows)
     head = list(islice(rest, ROWS_KEPT))
-    filled = {column for row in head for column, cell in enumerate(row) if cell.strip()}
+    used = [[column for column, cell in enumerate(row) if cell.strip()] or [0] for row in head]
+    reach = max((columns[-1] for columns in used), default=0)
+    # A narrow summary under the tables may run across a gap between them.
+    filled = {column for columns in used if 2 * columns[-1] >= reach for column in columns}
     starts = [column for column in sorted(filled) if column - 1 not in filled]
     spans = list(pairwise([*starts, max(filled) + 1])) if len(starts) > 1 else []
     spans = [(a, b) for a, b in spans if any(names_a_sweep(row[a:b]) for row in head)]
@@ -317,12 +348,10 @@ def panels(sheet: Sheet) -> list[Sheet]:
     if not any({"point", "text"} <= found for found in kinds):
         return [replace(sheet, rows=chain(head, rest))]
     rows, cuts = [*head, *rest], [start for start, _ in spans[1:]]
-    parts = []
-    for start, end in pairwise([0, *cuts, max(map(len, rows))]):
-        first = sheet.first_column + start
-        name = f"{sheet.name} column {first}".strip()
-        parts.append(Sheet(name, [row[start:end] for row in rows], sheet.dialect, (), first))
-    return parts
+    return [
+        replace(sheet, rows=[row[a:b] for row in rows], first_column=sheet.first_column + a)
+        for a, b in pairwise([0, *cuts, max(map(len, rows))])
+    ]
 
 
 def _kind(cells: Row, dialect: Dialect) -> str:

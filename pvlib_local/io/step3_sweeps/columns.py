@@ -7,25 +7,27 @@ import numpy as np
 
 from ..._arrays import FloatArray
 from ...errors import InputError, Notice
-from ..options import BOTH_COLUMNS, ReadOptions, option
-from ..step2_tables.tables import Table
-from ..vocabulary import WORDS
-from ..vocabulary.labels import Label
-from ..vocabulary.units import CURRENTS, plain
-from .shapes import (
+from ..options import BOTH_COLUMNS, COLUMNS, ReadOptions, option
+from ..step2_tables.shapes import (
     FEWEST_FOR_A_SHAPE,
     correlated,
+    ends_as_a_logarithm,
     is_copy,
     is_counter,
     is_steady,
     is_stepped,
+    is_swept,
     proportional,
 )
+from ..step2_tables.tables import Table
+from ..vocabulary import WORDS
+from ..vocabulary.labels import Label
+from ..vocabulary.units import CURRENTS, plain
 
 # Up to this many currents on one voltage may be the terminals of one device. Judgement.
 _MOST_TERMINALS = 4
 # A current that repeats another differs by less than this share of the largest. Judgement.
-_ECHO_TOLERANCE = 2e-3
+_ECHO_TOLERANCE = 0.01
 # A voltage that moves by less than this share of the widest sweep is held fixed. Judgement.
 _GROUNDED = 1e-3
 # A gate or a device is swept if its voltage moves by more than this [V]. Judgement.
@@ -38,6 +40,8 @@ _LOWEST_CELL_VOLTS, _HIGHEST_CELL_VOLTS = 0.3, 3
 _CLOCK_CORRELATION, _SWEEP_CORRELATION = 0.99, 0.6
 # Voltages differ if one spans less than this share of another. Judgement.
 _SAME_SPAN = 0.98
+# Unlabelled sweeps side by side span at least this share of the widest. Judgement.
+_LIKE_SPAN = 0.7
 
 
 @dataclass
@@ -63,9 +67,8 @@ def used_columns(pairs: list[Pair]) -> set[int]:
 def choose_columns(table: Table, options: ReadOptions) -> list[Pair]:
     """Return the table's sweeps, or refuse a table whose columns cannot be told apart."""
     labels = table.labels
-    numeric = np.flatnonzero(np.isfinite(table.values).any(axis=0)).tolist()
-    voltages = _named(table, options.voltage_column, "voltage_column", numeric)
-    currents = _named(table, options.current_column, "current_column", numeric)
+    numeric = table.numeric
+    voltages, currents = (_required(table, options, keyword) for keyword in COLUMNS)
     notices: list[Notice] = []
     if not voltages:
         _refuse_a_transistor(table, numeric)
@@ -137,21 +140,24 @@ def _lacks_labels(table: Table) -> bool:
     return bool(np.isfinite(table.values[:, -1]).mean() > _FULL) and not table.labels[-1].tag
 
 
-def _named(table: Table, wanted: str | int | None, keyword: str, numeric: list[int]) -> list[int]:
-    if wanted is None:
-        return []
+def columns_called(table: Table, wanted: str | int) -> list[int]:
+    """Return the columns of numbers that have a label, or a number as the user counts."""
     text = plain(str(wanted)).strip()
-    names = {column: plain(table.labels[column].text) for column in numeric}
-    found = [] if isinstance(wanted, int) else [c for c in numeric if names[c] == text]
+    names = {column: plain(table.labels[column].text) for column in table.numeric}
+    found = [] if isinstance(wanted, int) else [c for c in names if names[c] == text]
     if not found and text.isdecimal():
-        found = [column for column in numeric if column == int(text) - table.first_column]
-    elif not found:
-        found = [c for c in numeric if text == names[c].split("(")[0].split("[")[0].strip()]
-        found = found or [c for c in numeric if text == plain(table.labels[c].tag)]
-    if not found:
+        return [column for column in names if column == int(text) - table.first_column]
+    found = found or [c for c in names if text == names[c].split("(")[0].split("[")[0].strip()]
+    return found or [c for c in names if text == plain(table.labels[c].tag)]
+
+
+def _required(table: Table, options: ReadOptions, keyword: str) -> list[int]:
+    if (wanted := getattr(options, keyword)) is None:
+        return []
+    if not (found := columns_called(table, wanted)):
         raise InputError(
             f"No column of numbers is called {wanted!r}. Give {option(keyword)} a label, or a "
-            f"number counted from 1: {table.listed(numeric)}."
+            f"number counted from 1: {table.listed(table.numeric)}."
         )
     return found
 
@@ -179,6 +185,8 @@ def _preferred(table: Table, columns: list[int], notices: list[Notice]) -> list[
         columns = keep([column for column in columns if table.span(column) > _GROUNDED * widest])
     elif parts := having("part"):
         columns = keep([column for column in having("total") if column not in parts])
+    elif len(columns) == 2 and not all(labels[column].tag for column in columns):
+        columns = keep(having("total"))  # a simulator's J is that of the junction, beside Jext
     corrected = having("corrected")
     measured = [column for column in columns if column not in corrected]
     unchanged = (any(is_copy(*table.values[:, [c, x]].T) for x in measured) for c in corrected)
@@ -250,6 +258,8 @@ def _guess(
         free = [c for c in free if np.ptp(table.finite(c)) > 0]
     if not taken and len(free) > 2 and _only_extras_follow(table, free):
         free = free[:2]
+    if not taken and len(free) > 2 and _alternate(table, free):
+        return free[::2], free[1::2]
     titled = all(table.labels[column].text for column in voltages)
     if voltages and free and (len(free) == 1 or (titled and table.recognised)):
         return voltages, free
@@ -257,6 +267,8 @@ def _guess(
         return free, currents
     if not taken and len(free) == 2:
         first, second = (table.finite(column) for column in free)
+        if is_stepped(first) and ends_as_a_logarithm(second):
+            return free[1:], free[:1]
         if is_stepped(first) or not is_stepped(second):
             return free[:1], free[1:]
         if _LOWEST_CELL_VOLTS < np.abs(second).max() < _HIGHEST_CELL_VOLTS:
@@ -265,6 +277,13 @@ def _guess(
         "It is not clear which columns hold the voltage and the current, with a point in each row. "
         f"There are numbers in {table.listed(numeric)}. Name them with {BOTH_COLUMNS}."
     )
+
+
+def _alternate(table: Table, columns: list[int]) -> bool:
+    """Tell whether every second column sweeps about the same range, and those between do not."""
+    spans = [table.span(column) for column in columns[::2]]
+    swept = [is_swept(table.finite(column)) for column in columns]
+    return swept == [True, False] * len(spans) and min(spans) > _LIKE_SPAN * max(spans)
 
 
 def _only_extras_follow(table: Table, columns: list[int]) -> bool:

@@ -7,12 +7,12 @@ from numpy.typing import NDArray
 
 from ..._arrays import FloatArray
 from ...curve.curve import FEWEST_VOLTAGES
+from ..step2_tables.shapes import CORRELATED, FEWEST_FOR_A_SHAPE, is_monotonic, is_steady
 from ..step2_tables.tables import Table
 from ..vocabulary import WORDS
 from ..vocabulary.labels import SWITCH, describes_a_sweep, stated_light
 from ..vocabulary.units import plain
 from .columns import Pair, used_columns
-from .shapes import CORRELATED, FEWEST_FOR_A_SHAPE, is_monotonic, is_steady
 
 Rows = NDArray[np.intp]
 
@@ -283,6 +283,7 @@ def _names(table: Table, column: int) -> list[str]:
     for row, value in enumerate(table.values[:, column].tolist()):
         names.append(texts.get(row) or (f"{title} {value:.12g}" if value == value else names[-1]))
     lit = stated_light(title) if len(title) < _LONGEST_SWITCH_LABEL else None
+    lit = True if plain(title) in WORDS["light_switch"] else lit
     switch = {name: SWITCH.get(plain(name).split(" ")[-1]) for name in set(names[1:])}
     if lit is not None and None not in switch.values():
         return ["light" if switch[name] == lit else "dark" for name in names[1:]]

@@ -59,7 +59,7 @@ def find_sweeps(table: Table, pairs: list[Pair]) -> list[RawSweep]:
             pixel = without_direction(f"{device} {tag}")
             sweeps += _sweeps(table, pair, rows, name, pixel, pair.current in mirrored, shared)
     if len(sweeps) == len(pairs) == 2 and _is_one_loop(table, pairs):
-        _join_as_loop(*sweeps)
+        _join_as_loop(*sorted(sweeps, key=lambda sweep: sweep.name))
     return sweeps
 
 
@@ -114,7 +114,7 @@ def _mirrored(table: Table, pairs: list[Pair]) -> set[int]:
 def _is_one_loop(table: Table, pairs: list[Pair]) -> bool:
     """Two currents on one voltage, with their mean, are two sweeps of one cell."""
     averaged = any(label.is_current and label.words & WORDS["mean"] for label in table.labels)
-    hysteresis = any("hysteresis" in row[0].lower() for row in table.above)
+    hysteresis = any("hysteresis" in cell.lower() for row in table.above for cell in row)
     return pairs[0].voltage == pairs[1].voltage and averaged and hysteresis
 
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import chain
@@ -119,6 +119,9 @@ class Context:
                 for rival in rivals + named:
                     self._compare(value, rival, quantity)
                 return value
+        if quantity == "area":  # in a title, an area needs no key
+            titled = (x for x in self.facts if x.measures == "area" and not x.key.text)
+            return next((self._convert(fact, "area") for fact in titled), None)
         return self._any_temperature() if quantity == "temperature" else None
 
     def _has_a_number(self, fact: Fact) -> bool:
@@ -212,12 +215,13 @@ class Context:
         self.notices.append(Notice(code, f"{message} Set it with {option(KEYWORDS[quantity])}."))
 
 
-def column_facts(table: Table, rows: Rows) -> list[Fact]:
+def column_facts(table: Table, rows: Rows, used: Collection[int] = ()) -> list[Fact]:
     """Return the conditions that have a column of their own, as they were during some rows."""
     facts = []
     for column, label in enumerate(table.labels):
         fact = Fact(label, (), label.unit, origin=f"the column {label.text!r}")
-        if label.is_current or not (condition_named(fact) or _is_some_temperature(fact)):
+        states = condition_named(fact) or _is_some_temperature(fact)
+        if label.is_current or column in used or not states:
             continue
         values = table.values[rows, column]
         if not np.isfinite(values).any() and np.isfinite(table.values[:, column]).sum() == 1:

@@ -20,6 +20,7 @@ _VALUE = re.compile(
 # In "Sensor 1 (°C): 25" the first number belongs to the key.
 _IN_A_KEY = re.compile(r"(?i)(?<=[a-z] )\d(?= ?(\(.*\)|\[.*\])?[\t:=] ?[-+.\d]| ?[(\[](°|deg))")
 _AFTER_VALUE = re.compile(rf"\s*(?:(?:±|\+/-)\s*{NUMBER}\s*)?([^\t,;]*)")
+_REMARK = re.compile(r"[(\[]([^][()]*\s)?[-+]?\d[^][()]*[)\]]$")  # with a number, after a title
 _POWER_OF_TEN = re.compile(r"(\d) ?[x×*·] ?10(?:\^|\*\*|(?=-))[({]?([-+]?\d+)[)}]?")
 _SUPERSCRIPT = re.compile(r"(?<=10)[⁻⁺]?[⁰¹²³⁴-⁹]+")
 _PRODUCT = re.compile(
@@ -151,7 +152,9 @@ def _facts_in_line(line: str) -> list[Fact]:
         before = line[position : match.start()]
         unit, trailing, length = _unit_after(line[match.end() : match.end() + _UNIT_CHARACTERS])
         position = match.end() + length
-        if facts and not before.strip("\t ,") and (not unit or facts[-1].unit in (None, unit)):
+        # After "25 °C", "50 mV/s" is another quantity, though its unit is not known.
+        bare = not unit and not trailing[:1].isalpha()
+        if facts and not before.strip("\t ,") and (bare or facts[-1].unit in (None, unit)):
             last = facts.pop()
             facts.append(Fact(last.key, (*last.values, match[0]), last.unit or unit, last.trailing))
             continue
@@ -161,10 +164,15 @@ def _facts_in_line(line: str) -> list[Fact]:
         key = parse_label(" ".join(keys).strip(" ,"))
         facts.append(Fact(key, (match[0],), unit or key.unit, trailing))
     key_text, *rest = re.split(r"\s*[:=\t][\s:=]*", line.strip(), maxsplit=1)
-    if rest and rest[0] and not _VALUE.match(rest[0]):
-        facts.append(Fact(parse_label(key_text), tuple(filter(None, rest[0].split("\t")))))
+    key = parse_label(key_text)
+    if rest and rest[0] and (not _VALUE.match(rest[0]) or key.words == {"name"}):
+        # Over tables side by side, the key is repeated before each value.
+        values = tuple(x for x in rest[0].split("\t") if x and x.strip(":=") != key_text)
+        facts = [fact for fact in facts if fact.key != key] + [Fact(key, values)]
     elif not facts and not rest:
         facts.append(Fact(Label(), (key_text,)))  # a title
+    if _REMARK.search(line) and not any(fact.unit or fact.key.quantity for fact in facts):
+        facts += [fact for fact in _facts_in_line(re.sub(r"[][()]", " ", line)) if fact.unit]
     return facts
 
 

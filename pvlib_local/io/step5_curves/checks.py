@@ -47,7 +47,7 @@ class Draft:
     """A curve as its points alone show it, and how to make it again as light or as dark.
 
     `stated` is what the file says of this curve, and `hinted` what the file's name says.
-    `facts` are the metadata of its table.
+    `facts` are the metadata of its table. It is `settled` if the user has said which it is.
     """
 
     curve: Curve
@@ -55,20 +55,13 @@ class Draft:
     stated: bool | None
     hinted: bool | None
     facts: list[Fact]
+    settled: bool
 
     @property
     def photocurrent(self) -> float:
         """The current at 0 V, if it stands out of the noise."""
         current = self.curve.current
         return photocurrent_share(self.curve.voltage, current) * float(np.abs(current).max())
-
-
-@dataclass(frozen=True)
-class Failure:
-    """A sweep that gave no curve."""
-
-    name: str
-    cause: str
 
 
 def light_by_content(name: str, own: list[Fact], metadata: list[Fact]) -> bool | None:
@@ -110,19 +103,19 @@ def _light_in(facts: list[Fact]) -> bool | None:
     return None
 
 
-def settle(drafts: list[Draft]) -> Iterator[Curve | Failure]:
+def settle(drafts: list[Draft]) -> Iterator[Curve | InputError]:
     """Decide light or dark for each of a file's curves, and refuse a dark one with no diode."""
     photocurrents = sorted(draft.photocurrent for draft in drafts)
     lit = [draft.curve for draft in drafts if draft.curve.illuminated]
     beside_normal_light = bool(lit) and not any(map(_is_turned, lit))
     for draft in drafts:
         try:
-            curve = _light_or_dark(draft, photocurrents)
-            if not curve.illuminated:
+            curve = draft.curve if draft.settled else _light_or_dark(draft, photocurrents)
+            if not (curve.illuminated or draft.settled):
                 _require_forward_bias(curve, beside_normal_light)
             yield curve
         except InputError as error:
-            yield Failure(draft.curve.name, str(error))
+            yield error
 
 
 def _light_or_dark(draft: Draft, photocurrents: list[float]) -> Curve:

@@ -1,14 +1,16 @@
 """Making curves of a table: its sweeps, in the package's units, with their conditions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from itertools import chain
+from functools import partial
+from itertools import chain, pairwise
 from pathlib import Path
+from typing import Any
 
-from ...curve import Curve
+from ...curve import Curve, JscVocTable
 from ...errors import InputError, Notice
 from .. import limits
-from ..options import ReadOptions
+from ..options import COLUMNS, ReadOptions
 from ..step2_tables.tables import Table
 from ..step3_sweeps.columns import choose_columns, used_columns
 from ..step3_sweeps.splitting import is_held, is_mixture, restore_sign
@@ -18,7 +20,7 @@ from ..step4_conditions.facts import Fact, facts_beside, facts_in_name
 from ..vocabulary import WORDS
 from ..vocabulary.labels import Direction, split_words, stated_direction
 from ..vocabulary.units import plain
-from .checks import Draft, Failure, light_by_content, light_by_path
+from .checks import Draft, light_by_content, light_by_path
 from .scaling import in_package_units
 
 
@@ -37,10 +39,25 @@ class TableSource:
     bare: dict[str, tuple[float, float]]
 
 
-def read_table(table: Table, source: TableSource, options: ReadOptions) -> list[Draft | Failure]:
-    """Return the curve of each sweep in a table, or why there is none."""
+@dataclass(frozen=True)
+class Located:
+    """Points that were found in a file, before their units and conditions are settled.
+
+    `place` has the keys of `PLACE`. `read` makes the curve, and is None if `cause` prevents that.
+    """
+
+    name: str
+    device: str
+    place: dict[str, Any]
+    read: Callable[[ReadOptions], Draft | JscVocTable] | None = None
+    cause: str = ""
+
+
+def locate_sweeps(table: Table, source: TableSource, options: ReadOptions) -> Iterator[Located]:
+    """Yield each sweep of a table."""
     pairs = choose_columns(table, options)
-    facts = facts_beside(table, used_columns(pairs)) + source.facts
+    used = used_columns(pairs)
+    facts = facts_beside(table, used) + source.facts
     sweeps = find_sweeps(table, pairs)
     _name_from_summary(sweeps, facts)
     devices = {name: place for place, name in enumerate(dict.fromkeys(x.device for x in sweeps))}
@@ -48,33 +65,38 @@ def read_table(table: Table, source: TableSource, options: ReadOptions) -> list[
         {plain(name): place for place, name in enumerate(fact.values)}
         for fact in filter(_lists_names, chain(facts, *source.inherited))
     ]
-    owns = [column_facts(table, x.rows) + facts_in_name(x.name, "the label") for x in sweeps]
+    owns = [column_facts(table, x.rows, used) + facts_in_name(x.name, "the label") for x in sweeps]
     bare = bare_temperatures(chain(facts, *owns), table.dialect) | source.bare
     titled = facts_in_name(source.title, "the title")
-    results: list[Draft | Failure] = []
+    hinted, stem = light_by_path(source.path), source.path.stem
     for place, (sweep, own) in enumerate(zip(sweeps, owns, strict=True)):
         name = f"{source.title} {sweep.name}".strip()
         layers = [own, facts, titled, *source.inherited]
         places = source.places | {len(devices): devices[sweep.device], len(sweeps): place}
-        places |= _rows_named(listed, (source.path.stem, table.sheet, sweep.device, sweep.name))
-        context = Context(layers, table.dialect, source.path.stem, places, sweep.notices, bare)
+        places |= _rows_named(listed, (stem, table.sheet, sweep.device, sweep.name))
+        context = Context(layers, table.dialect, stem, places, bare=bare)
         if len(sweeps) == 1:
             sweep.direction = sweep.direction or _direction_in(facts, source)
-        device = f"{without_direction(source.title)} {sweep.device}".strip() or source.path.stem
-        names = {"source": str(source.path), "name": name, "device": device}
-        try:
-            make = _maker(table, sweep, context, options, **names)
-            stated, hinted = light_by_content(name, own + titled, facts), light_by_path(source.path)
-            results.append(Draft(make(options.illuminated), make, stated, hinted, facts))
-        except InputError as error:
-            results.append(Failure(name, str(error)))
-    return results
+        device = f"{without_direction(source.title)} {sweep.device}".strip() or stem
+        columns = (table.first_column + x for x in (sweep.pair.voltage, sweep.pair.current))
+        where = table.place(sweep.rows) | dict(zip(COLUMNS, columns, strict=True))
+        light = light_by_content(name, own + titled, facts), hinted
+        read = partial(_draft, table, sweep, context, light, facts)
+        yield Located(name or stem, device, where, read)
 
 
-def _maker(
-    table: Table, sweep: RawSweep, context: Context, options: ReadOptions, **names: str
-) -> Callable[[bool | None], Curve]:
-    """Return a function that makes a sweep's curve, as light, as dark or as its points show."""
+def _draft(
+    table: Table,
+    sweep: RawSweep,
+    context: Context,
+    light: tuple[bool | None, bool | None],
+    facts: list[Fact],
+    options: ReadOptions,
+) -> Draft:
+    """Make a sweep's curve. `light` is what the file says of that, and what its name hints."""
+    named = options.voltage_column and options.current_column
+    doubts = [x for x in sweep.notices if not (named and x.code.startswith("columns-"))]
+    context = replace(context, notices=doubts, sources={})
     limits.require_at_most(sweep.rows.size, limits.MOST_POINTS, "The curve has {} points")
     if is_held(sweep.voltage):
         raise InputError(
@@ -92,8 +114,8 @@ def _maker(
         current = signed
         message = "The file holds the current's magnitude. Its sign was restored at the minimum."
         context.notices.append(Notice("sign-restored", message))
-    conditions |= context.conditions(options, "temperature", "cells") | names
-    conditions["temperature_source"] = context.sources.get("temperature", "")
+    conditions |= context.conditions(options, "temperature", "cells")
+    conditions |= {f"{quantity}_source": origin for quantity, origin in context.sources.items()}
     if sweep.direction:
         conditions["direction"] = sweep.direction
 
@@ -108,7 +130,7 @@ def _maker(
         origin, warnings = light.sources.get("irradiance", ""), (*curve.warnings, *light.notices)
         return replace(curve, irradiance_source=origin, warnings=warnings, **found)
 
-    return make
+    return Draft(make(options.illuminated), make, *light, facts, options.illuminated is not None)
 
 
 def _lists_names(fact: Fact) -> bool:
@@ -139,4 +161,9 @@ def _name_from_summary(sweeps: list[RawSweep], facts: list[Fact]) -> None:
             for sweep, name in zip(sweeps, fact.values, strict=True):
                 sweep.name, sweep.device = name, without_direction(name)
                 sweep.direction = stated_direction(name)
+            # "1 (reverse)" is the return of the "1 (Base)" before it.
+            for first, second in pairwise(sweeps):
+                numbers = {sweep.name.split()[0] for sweep in (first, second) if sweep.name}
+                if second.direction and not first.direction and len(numbers) == 1:
+                    second.device = first.device if numbers.pop().isdigit() else second.device
             return

@@ -10,16 +10,16 @@ from ..._arrays import FloatArray
 from ...curve import JscVocTable
 from ...errors import InputError, Notice
 from ..options import BOTH_COLUMNS, ReadOptions
+from ..step2_tables.shapes import correlated, is_counter, is_stepped
 from ..step2_tables.tables import Table
 from ..step3_sweeps.columns import Pair, choose_columns
-from ..step3_sweeps.shapes import correlated, is_counter
 from ..step4_conditions.conditions import Context, column_facts, condition_named
 from ..step4_conditions.facts import Fact, facts_beside
 from ..vocabulary import WORDS
 from ..vocabulary.units import CURRENTS, SUN, Unit
 from .checks import DARKEST_LIGHT
 from .curves import TableSource
-from .scaling import current_unit, measured_area, voltage_unit
+from .scaling import current_unit, measured_area, read_as, voltage_unit
 
 _MODE = re.compile(r"([ij]_?sc|suns)\W{0,3}[vu]_?oc", re.IGNORECASE)
 
@@ -45,8 +45,20 @@ def has_voc_column(table: Table) -> bool:
     return table.recognised and "voltage" not in quantities
 
 
-def holds_pairs(table: Table, facts: list[Fact]) -> bool:
-    """Tell whether the labels, the metadata or the numbers show that the voltages are Voc."""
+def holds_pairs(table: Table, facts: list[Fact], options: ReadOptions) -> bool:
+    """Tell whether the labels, the metadata or the numbers show that the voltages are Voc.
+
+    Named columns are a sweep, unless the numbers too show that they are not: a Voc rises with the
+    size of the current, keeps its sign, and is not set in even steps.
+    """
+    if options.voltage_column and options.current_column:
+        pair = choose_columns(table, options)[0]
+        values = table.values[:, [pair.voltage, pair.current]]
+        volts, amps = values[np.isfinite(values).all(axis=1)].T
+        if not volts.size or is_stepped(volts) or volts.min() * volts.max() < 0:
+            return False
+        if np.dot(abs(volts) - abs(volts).mean(), abs(amps)) <= 0:
+            return False
     modes = (fact for fact in facts if fact.key.words <= WORDS["mode_key"])
     declared = any(_MODE.search(value) for fact in modes for value in fact.values)
     return declared or has_voc_column(table) or _suns_voc_columns(table) is not None
@@ -60,8 +72,8 @@ def read_pairs(table: Table, source: TableSource, options: ReadOptions) -> JscVo
     measured = any(label.quantity in ("isc", "jsc") for label in table.labels)
     swept = None if measured or options.current_column else _suns_voc_columns(table)
     if swept:
-        column = swept[0]
-        suns = _suns(table, swept[1], context)
+        column, chosen = swept
+        suns = _suns(table, chosen, context)
         one_sun, unit = _stated_one_sun(table, suns, context)
         isc = suns * one_sun
     else:
@@ -71,7 +83,8 @@ def read_pairs(table: Table, source: TableSource, options: ReadOptions) -> JscVo
         isc = table.values[:, chosen] * unit.scale
         one_sun = _implied_one_sun(table, chosen, context) * unit.scale
     voc = table.values[:, column]
-    voc = voc * voltage_unit(table.labels[column], voc, options, context).scale
+    volt = voltage_unit(table.labels[column], voc, options, context)
+    voc = voc * volt.scale
     conditions = context.conditions(options, "area", "cells")
     kelvin = _temperatures(table, context, options)
 
@@ -103,6 +116,7 @@ def read_pairs(table: Table, source: TableSource, options: ReadOptions) -> JscVo
         source=str(source.path),
         warnings=tuple(dict.fromkeys(context.notices)),
         isc_one_sun=one_sun * factor or None,
+        read_as=table.place() | read_as(table, (column, chosen), (volt, SUN if swept else unit)),
         **conditions,
     )
 

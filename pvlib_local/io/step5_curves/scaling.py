@@ -7,13 +7,13 @@ import numpy as np
 
 from ..._arrays import FloatArray
 from ...errors import InputError, Notice
-from ..options import ReadOptions, given_units, option
+from ..options import COLUMNS, ReadOptions, given_units, option
 from ..step2_tables.tables import Table
 from ..step3_sweeps.columns import Pair
 from ..step3_sweeps.sweeps import RawSweep
 from ..step4_conditions.conditions import Context
 from ..vocabulary.labels import Label
-from ..vocabulary.units import AMPERE, CURRENTS, VOLT, Unit, unit_name
+from ..vocabulary.units import AMPERE, CURRENTS, SUN, VOLT, Unit, unit_name
 
 # Above this, a column called V may well be in mV. Judgement.
 _HIGHEST_BARE_VOLTS = 100
@@ -28,9 +28,9 @@ _ISC_TOLERANCE = 0.05
 def in_package_units(
     table: Table, sweep: RawSweep, options: ReadOptions, context: Context
 ) -> tuple[FloatArray, FloatArray, dict[str, Any]]:
-    """Return a sweep's voltage and current, and the area and unit that go with them."""
+    """Return a sweep's voltage and current, and the area, unit and `read_as` that go with them."""
     pair = sweep.pair
-    scale = voltage_unit(table.labels[pair.voltage], sweep.voltage, options, context).scale
+    volt = voltage_unit(table.labels[pair.voltage], sweep.voltage, options, context)
     nearest = sweep.rows[np.argsort(np.abs(sweep.voltage))[:1]]
     at_zero = {c: float(np.abs(table.values[nearest, c]).sum()) for c in pair.currents}
     column, unit, implied = current_unit(table, pair, at_zero, options, context)
@@ -41,6 +41,8 @@ def in_package_units(
             f"Check {option('current_column', 'current_unit')}."
         )
     area = context.conditions(options, "area")["area_cm2"] or implied
+    if implied and not options.area_cm2:
+        context.sources.setdefault("area", "the ratio of current to density")
     density = unit.quantity == "density"
     if density and (measured := measured_area(context, options)):
         current, density, implied = current * measured, False, measured
@@ -51,12 +53,20 @@ def in_package_units(
         )
         context.notices.append(Notice("area-conflict", message))
     conditions = {"area_cm2": area, "current_unit": "A/cm2" if density else "A"}
-    return sweep.voltage * scale, current, conditions
+    how = table.place(sweep.rows) | read_as(table, (pair.voltage, column), (volt, unit))
+    return sweep.voltage * volt.scale, current, conditions | {"read_as": how}
+
+
+def read_as(table: Table, columns: tuple[int, int], units: tuple[Unit, Unit]) -> dict[str, Any]:
+    """Name the columns and the units of a voltage and a current, as a sample sheet does."""
+    names = ("suns" if unit == SUN else unit_name(unit) for unit in units)
+    values = *(table.first_column + column for column in columns), *names
+    return dict(zip((*COLUMNS, "voltage_unit", "current_unit"), values, strict=True))
 
 
 def measured_area(context: Context, options: ReadOptions) -> float | None:
     """Return the area [cm²] that a file's densities are for, if an option replaces it."""
-    return replace(context, notices=[]).condition("area") if options.area_cm2 else None
+    return replace(context, notices=[], sources={}).condition("area") if options.area_cm2 else None
 
 
 def voltage_unit(label: Label, voltage: FloatArray, options: ReadOptions, context: Context) -> Unit:

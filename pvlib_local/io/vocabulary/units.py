@@ -1,5 +1,6 @@
 """The units that instruments write, in all their spellings."""
 
+import math
 import re
 import unicodedata
 from functools import lru_cache
@@ -88,7 +89,10 @@ def parse_unit(text: str) -> Unit | None:
     return Unit("other") if _OTHER.fullmatch(text) else None
 
 
+@lru_cache
 def unit_name(unit: Unit) -> str:
-    """Spell a unit of current or of current density."""
-    names = ("A", "mA", "µA", "nA", "pA", "A/cm²", "mA/cm²", "µA/cm²", "nA/cm²", "A/m²")
-    return next((name for name in names if parse_unit(name) == unit), f"{unit.scale:g} A/cm²")
+    """Spell a unit of voltage or of current, as the options take it."""
+    bases = "V", "A", *(f"A/{length}2" for length in ("cm", "m", "mm", "dm", "um"))
+    known = {name: parse_unit(name) for name in (x + base for x in _PREFIXES for base in bases)}
+    alike = {name: x.scale for name, x in known.items() if x and x.quantity == unit.quantity}
+    return min(alike, key=lambda name: round(abs(math.log(alike[name] / unit.scale)), 6))

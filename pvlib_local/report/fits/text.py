@@ -55,6 +55,7 @@ def _one_fit(row: Row, warnings: dict[str, wording.SharedWarning]) -> str:
         message = warning.messages[row.number] if first else warning.own_part(row.number)
         notes.append({"code": warning.code, "message": message or "As above."})
     lines = [wording.title(record), wording.conditions(record), wording.metrics(record)]
+    lines.append(wording.reading(record))
     table = record["parameters"] and aligned(parameter_table(record))
     parts = [
         paragraphs(*lines),

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...fitting.results.record import Record, finite
 from ..columns import per_area
-from ..wording import warning_codes
+from ..wording import reading, warning_codes
 
 # The columns of version 0.1.0 keep their places, whatever was fitted. Any other comes after them.
 _RELEASED = (
@@ -77,6 +77,7 @@ def _fit_row(record: Record) -> dict[str, Any]:
         row |= _estimate_columns(name, record["parameters"][name])
         if "cm2" in estimate.unit:
             row[f"{name}_{re.sub('[ /]', '_', estimate.unit)}"] = finite(estimate.value)
+    row["read_as"] = reading(record) if "read_as" in record else ""
     return row | _noise_columns(record["parameters"])
 
 

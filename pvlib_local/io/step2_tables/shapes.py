@@ -12,6 +12,11 @@ _STEADY = 0.1
 CORRELATED = 0.9
 # A source's steps lie within this share of their median, for this share of the steps. Judgement.
 _STEP_TOLERANCE, _EQUAL_STEPS = 0.05, 0.8
+# Steps are even if their median exceeds this share of their mean. Judgement.
+_EVEN_STEPS = 0.7
+# A logarithm's last step exceeds this share of its largest value, and has grown by this many times
+# the factor before. Judgement.
+_LEAST_FALL, _FASTER = 0.01, 1.15
 # Rounding changes a column by at most this share of its largest value. Judgement.
 _ROUNDING = 1e-4
 # Proportional columns have at least this squared cosine, which allows about 3 %. Judgement.
@@ -34,6 +39,31 @@ def is_stepped(values: FloatArray) -> bool:
     if not steps.size:
         return False
     return bool(np.mean(np.abs(steps - np.median(steps)) < _STEP_TOLERANCE * steps) > _EQUAL_STEPS)
+
+
+def has_even_steps(values: FloatArray) -> bool:
+    """Tell whether a column moves in steps of roughly one size, as a diode's current does not."""
+    steps = np.abs(np.diff(values))
+    return bool(steps.size and np.median(steps) > _EVEN_STEPS * steps.mean())
+
+
+def is_swept(values: FloatArray) -> bool:
+    """Tell whether many values move in even steps, and do not merely count."""
+    return values.size >= FEWEST_FOR_A_SHAPE and has_even_steps(values) and not is_counter(values)
+
+
+def ends_as_a_logarithm(values: FloatArray) -> bool:
+    """Tell whether a column falls towards zero as a cell's voltage does when the current is swept.
+
+    Near Isc the voltage follows ``ln(Isc - I)``, whose steps grow by ever larger factors. Those of
+    a diode's current grow by a constant factor at most.
+    """
+    values = values if abs(values[0]) > abs(values[-1]) else values[::-1]
+    falls = -np.diff(values[-5:] / np.abs(values).max()) * np.sign(values[0])
+    if values.size < FEWEST_FOR_A_SHAPE or falls.min() <= 0 or values[0] * values[-1] < 0:
+        return False
+    growth = falls[1:] / falls[:-1]
+    return bool(falls[-1] > _LEAST_FALL and 1 < growth[0] < growth[1] < growth[2] / _FASTER)
 
 
 def is_monotonic(values: FloatArray) -> bool:

@@ -1,0 +1,45 @@
+"""The part of a light curve that shows the diode, for when the whole sweep cannot be fitted."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..curve import Curve
+from ..errors import Notice
+from .options import FitOptions
+from .results.fit_result import FitResult
+
+# All of these are judgements.
+_PAST_VOC = 0.5  # of Isc; the part ends with the first point at this forward current
+_FEWEST_POINTS = 12
+_SHAPES = {"s-shape", "roll-over", "current-step"}  # warnings that hold for the part too
+
+
+def is_spoiled(result: FitResult) -> bool:
+    """Whether the circuit misses the curve, or the ideality factor ended on a bound."""
+    on_bound = "ideality_factor ended on its bound"
+    return any(x.code == "poor-fit" or x.message.startswith(on_bound) for x in result.warnings)
+
+
+def diode_part(whole: FitResult, options: FitOptions) -> Curve | None:
+    """Return the points from 0 V to just past Voc, if a plain fit of more points is spoiled.
+
+    A caller who gives elements, bounds or weights wants them tried on the whole sweep.
+    """
+    curve = whole.curve
+    plain = options.model == "single" and not (options.required or options.bounds)
+    if not (curve.illuminated and plain and is_spoiled(whole)) or options.has_own_weights:
+        return None
+    start = curve.voltage[curve.voltage <= 0].max(initial=-np.inf)
+    end = curve.voltage[curve.current < -_PAST_VOC * curve.key_points.isc].min(initial=np.inf)
+    voltage = curve.voltage[(curve.voltage >= start) & (curve.voltage <= end)]
+    if not _FEWEST_POINTS <= voltage.size < curve.voltage.size:
+        return None
+    message = (
+        f"Only the {voltage.size} points from {voltage[0]:.3g} to {voltage[-1]:.3g} V were fitted. "
+        "One diode does not describe the whole sweep, and the rest of it shows reverse bias or the "
+        "contacts. To fit it all, try --model extended, or give weights or a noise level."
+    )
+    shapes = (notice for notice in whole.warnings if notice.code in _SHAPES)
+    warnings = (*curve.warnings, Notice("diode-part-fitted", message), *shapes)
+    return replace(curve.between(start, end), warnings=warnings)
