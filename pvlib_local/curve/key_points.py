@@ -21,6 +21,8 @@ _GRID = np.linspace(0, 1, 401)
 _ISC_REACH = 0.3
 # The line for Isc takes the points within this share of Vmp, if there are this many. Judgement.
 _ISC_WINDOW, _FEWEST_FOR_A_LINE = 0.1, 3
+# The curve bends at 0 V if the line misses it by this many mean second differences. Judgement.
+_BEND_OVER_NOISE = 3
 # The plateau runs between these shares of Vmp, and is checked from this many points. Judgement.
 _PLATEAU_START, _PLATEAU_END, _FEWEST_ON_PLATEAU = -0.15, 0.5, 5
 # Points off the plateau are kept if there are more than this many, and they span these shares of
@@ -47,6 +49,7 @@ def measured_key_points(voltage: FloatArray, current: FloatArray) -> KeyPoints:
     1. Average repeated voltages, and drop spikes.
     2. Take the point with the largest ``V I`` as a first estimate of Vmp and Imp.
     3. Isc is a in the least-squares line ``I = a + b V`` near 0 V, without points off the plateau.
+       If the curve bends at 0 V, only the first points in forward bias count.
     4. Voc is a in the least-squares parabola ``V = a + b I + c I²`` near zero current. A sweep that
        stops just short of open circuit is extended by a line.
     5. The maximum power point maximises ``V p(V)``, where p is a quartic fitted to I near Vmp.
@@ -123,14 +126,18 @@ def _short_circuit_current(voltage: FloatArray, current: FloatArray, vmp: float)
     if level.size >= _FEWEST_ON_PLATEAU and np.ptp(level) > LEAST_PLATEAU_STEP * abs(level[0]):
         stray = plateau[off_the_plateau(voltage[plateau], level)]
         # A level that lasts through short circuit is real, as on a partly shaded module.
-        run = np.split(stray, np.flatnonzero(np.diff(stray) > 1) + 1)[0]
-        lasts = run.size > _LONGEST_STRAY_RUN and voltage[run[0]] < _LEVEL_START * vmp
-        if not (lasts and voltage[run[-1]] > _LEVEL_END * vmp):
+        lasts = stray.size > _LONGEST_STRAY_RUN and voltage[stray[0]] < _LEVEL_START * vmp
+        if not (lasts and voltage[stray[-1]] > _LEVEL_END * vmp):
             voltage, current = np.delete(voltage, stray), np.delete(current, stray)
     nearest = np.abs(voltage).min()
     near = np.abs(voltage) <= 2 * nearest + _ISC_WINDOW * vmp
     if near.sum() >= _FEWEST_FOR_A_LINE and nearest < _ISC_REACH * vmp:
-        return float(polyfit(voltage[near], current[near], 1)[0])
+        line = polyfit(voltage[near], current[near], 1)
+        miss = abs(np.interp(0.0, voltage, current) - line[0])
+        noise = np.abs(np.diff(current[near], 2)).mean()
+        if voltage[0] < 0 and miss > max(LEAST_PLATEAU_STEP * line[0], _BEND_OVER_NOISE * noise):
+            line = polyfit(*(x[voltage >= 0][:_FEWEST_ON_PLATEAU] for x in (voltage, current)), 1)
+        return float(line[0])
     if voltage[0] <= 0:
         return float(np.interp(0.0, voltage, current))
     return float(polyfit(voltage[:2], current[:2], 1)[0])

@@ -10,7 +10,7 @@ from .options import FitOptions
 from .results.fit_result import FitResult
 
 # All of these are judgements.
-_PAST_VOC = 0.5  # of Isc; the part ends with the first point at this forward current
+_PAST_VOC = 0.05  # of Isc; the part ends with the first point at this forward current
 _FEWEST_POINTS = 12
 _SHAPES = {"s-shape", "roll-over", "current-step"}  # warnings that hold for the part too
 

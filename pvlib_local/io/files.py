@@ -5,15 +5,16 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from .options import HEADINGS
+
 PathLike = str | os.PathLike[str]
 
 # Left behind by Windows and by an open workbook; hidden there, though not by a leading dot.
 _SYSTEM_FILES = {"thumbs.db", "desktop.ini", "__macosx"}
 _HIDDEN_PREFIXES = (".", "~$")
 _NOTE = re.compile(r"(?i)(read_?me|licen[cs]e|copying|notice|changelog|citation)\b.*")
-# Perhaps a heading, and then three lines or more of a name and a number, as in a list of areas.
-_LIST = re.compile(r"(?:.*\n)?(?:[^\W\d][\w-]*+[\t,; ]++\d[\d.,]*+\s*+){3,}+")
-_SHEET = re.compile(r'(?i)"?file"?[,;\t]"?(curve|device|group|skip|area|temperature|sheet|rows)\b')
+# Perhaps a heading, and then three lines or more of a name and one number, as in a list of areas.
+_LIST = re.compile(r"(.*\n)?([^\W\d][\w-]*+(,|[\t; ]++(\d++,)?)[\d.]++( ?[cm]m.)?\n++){3,}+")
 # A longer file [bytes] is taken for data, whatever it is called. Judgement.
 _LONGEST_NOTE = 200_000
 
@@ -46,9 +47,8 @@ def _accompanies_data(path: Path) -> bool:
         text = path.read_text(encoding="utf-8-sig", errors="replace") if small else ""
     except OSError:
         return False
-    return bool(
-        text and (_NOTE.fullmatch(path.name) or _LIST.fullmatch(text) or _SHEET.match(text))
-    )
+    sheet = set(re.split(r"[,;\t]", text.partition("\n")[0])) <= {*HEADINGS}
+    return bool(text and (sheet or _NOTE.fullmatch(path.name) or _LIST.fullmatch(f"{text}\n")))
 
 
 def _natural_order(path: Path) -> list[tuple[str, float]]:

@@ -40,6 +40,9 @@ COLUMNS = "voltage_column", "current_column"
 BOTH_COLUMNS = option(*COLUMNS)
 # The keywords that say where the points are.
 PLACE = "sheet", "rows", *COLUMNS
+READ_AS = *PLACE, "voltage_unit", "current_unit"
+_CONDITIONS = "area", "temperature", "irradiance", "light", "cells_in_series"
+HEADINGS = "file", "curve", "device", "group", "skip", *_CONDITIONS, *READ_AS  # of a sample sheet
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from typing import Any
 
 from ..errors import InputError
 from .files import find_files
-from .options import COLUMNS, PLACE, ReadOptions, measure
+from .options import COLUMNS, HEADINGS, PLACE, READ_AS, ReadOptions, measure
 from .step1_rows.dialect import Row
 from .step1_rows.sheets import cell_text, open_sheets
 from .step4_conditions.conditions import KEYWORDS
@@ -20,11 +20,6 @@ from .vocabulary.units import plain
 
 # A line's values, under the names of `ReadOptions` where it has them. "line" says where it stood.
 Line = dict[str, Any]
-
-NAMES = "file", "curve", "device", "group", "skip"
-CONDITIONS = "area", "temperature", "irradiance", "light", "cells_in_series"
-READ_AS = *PLACE, "voltage_unit", "current_unit"
-HEADINGS = *NAMES, *CONDITIONS, *READ_AS
 
 _HEADING_AND_UNIT = re.compile(r"\W*(.*?)\s*(?:[(\[](.*)[)\]])?")
 

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..fitting.results.record import Record
-from ..io.options import where
-from ..io.samples import HEADINGS
+from ..io.options import HEADINGS, where
 from . import wording
 from .output.tables import table_csv
 from .output.terminal import paragraphs

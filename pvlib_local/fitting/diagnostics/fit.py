@@ -32,7 +32,7 @@ _OUTLIER_SIGMAS = 5  # raised for few points, whose scatter is uncertain, and fo
 _NEIGHBOURS, _SCATTER_WINDOW = 5, 9  # points that give an outlier's baseline, and its scale
 
 # With any of these warnings no parameter counts as determined, however narrow its interval.
-_DISQUALIFYING = {"poor-fit", "s-shape", "not-converged", "contact-lost"}
+_DISQUALIFYING = {"poor-fit", "s-shape", "current-step", "not-converged", "contact-lost"}
 _CAUSES = {
     "across": "a current across the junction: {lit}a shunt that is not ohmic, or a second diode",
     "series": "a resistance that changes with the current: a contact barrier, or a distributed one",

@@ -17,6 +17,8 @@ _STEEP = 0.3  # which must exceed this share of the mean slope
 _S_SHAPE_REACH = 0.5  # of Isc; a bend at a larger forward current is a roll-over
 _JUMP_SLOPES, _JUMP_SCATTERS = 3, 10  # a jump exceeds this many local slopes plus median scatters
 _SHALLOWEST_BEND = 0.02  # of Isc; lamps ripple by about half of this
+_GLITCH_WINDOW = 7  # points, so that a glitch may have three
+_LOWEST_STEP = 0.15  # of Isc; a module that flattens at a lower current may have a barrier
 _LOWEST_BEND = 0.15  # V; below it no diode conducts, so none can roll over
 
 
@@ -35,7 +37,11 @@ def impossible_fill_factor(curve: Curve) -> list[Notice]:
 def bends(curve: Curve, residuals: FloatArray) -> list[Notice]:
     """Find where the curve grows flatter again; a diode circuit only ever grows steeper."""
     forward = curve.voltage >= 0
-    volts, amps = merge_repeats(curve.voltage[forward], curve.current[forward])
+    # A glitch stands out of the residuals, and beside it the current rises, as no cell's does.
+    lone = residuals - scipy.ndimage.median_filter(residuals, _GLITCH_WINDOW, mode="nearest")
+    rises = np.diff(curve.current, prepend=np.inf) > _SHALLOWEST_BEND * abs(curve.current[0])
+    lone *= curve.illuminated & scipy.ndimage.maximum_filter(rises, _GLITCH_WINDOW)
+    volts, amps = merge_repeats(curve.voltage[forward], (curve.current - lone)[forward])
     if volts.size < _FEWEST_POINTS or volts[-1] < _LOWEST_BEND:
         return []
     amps, residuals = _without_jumps(volts, amps), merge_repeats(curve.voltage, residuals)[1]
@@ -64,6 +70,12 @@ def bends(curve: Curve, residuals: FloatArray) -> list[Notice]:
     if not flatter.any():
         return []
     first = int(flatter.argmax()) + 1
+    if (curve.cells_in_series or 1) > 1 and amps[first] > _LOWEST_STEP * amps[0] > 0:
+        message = (
+            f"The current has a step near {volts[first]:.3g} V, as when a bypass diode takes over "
+            "from shaded or weak cells. One diode cannot describe that. Measure in even light."
+        )
+        return [Notice("current-step", message)]
     if curve.illuminated and amps[first] > -_S_SHAPE_REACH * amps[0]:
         message = (
             f"The curve is S-shaped: it flattens again near {volts[first]:.2f} V. A barrier at a "

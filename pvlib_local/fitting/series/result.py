@@ -16,7 +16,7 @@ Basis = Literal["dark", "light", "jsc-voc"]
 
 FEWEST_POINTS = 3  # a line through two has no scatter to give an interval
 WIDEST_IDEALITY_RATIO = 1.5  # between the ends of a usable interval of n; a judgement
-_NO_DIODE_FITS = {"poor-fit", "s-shape", "no-diode", "not-converged"}
+_NO_DIODE_FITS = {"poor-fit", "s-shape", "current-step", "no-diode", "not-converged"}
 
 
 @dataclass(frozen=True)

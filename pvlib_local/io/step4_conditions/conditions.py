@@ -36,6 +36,7 @@ _PLAUSIBLE = {
     "irradiance": (1e-4, 1e8),
     "cells": (0, 1e4),
 }
+_STANDARD = 298.15, 1000  # the standard test conditions, in K and W/m²
 # Bare temperatures that reach this number are not in °C. Judgement.
 _ROOM_KELVIN = 280
 # A temperature under an unknown key is used within this range [K], 10 to 40 °C. Judgement.
@@ -115,7 +116,7 @@ class Context:
             if facts:
                 best = min(map(_rank, facts))
                 first, *rivals = (fact for fact in facts if _rank(fact) == best)
-                value = self._convert(first, quantity)
+                value = self._convert(self._as_measured(first), quantity)
                 for rival in rivals + named:
                     self._compare(value, rival, quantity)
                 return value
@@ -123,6 +124,13 @@ class Context:
             titled = (x for x in self.facts if x.measures == "area" and not x.key.text)
             return next((self._convert(fact, "area") for fact in titled), None)
         return self._any_temperature() if quantity == "temperature" else None
+
+    def _as_measured(self, fact: Fact) -> Fact:
+        """A tester may repeat its summary for standard conditions. The first is then the cell's."""
+        last = fact.unit and round(fact.unit.convert(self.dialect.number(fact.values[-1]) or 0), 2)
+        if len(fact.values) != 2 or self.own_value(fact) or last not in _STANDARD:
+            return fact
+        return replace(fact, values=fact.values[:1], origin=f"{fact.place}, which comes twice")
 
     def _has_a_number(self, fact: Fact) -> bool:
         return any(self.dialect.is_value(text) or "×" in text for text in fact.values)

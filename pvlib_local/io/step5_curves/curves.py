@@ -154,7 +154,7 @@ def _direction_in(facts: list[Fact], source: TableSource) -> Direction | None:
 
 def _name_from_summary(sweeps: list[RawSweep], facts: list[Fact]) -> None:
     """Name nameless columns from a summary that has a row for each of them."""
-    if not all(sweep.name.startswith("curve ") for sweep in sweeps):
+    if not all(sweep.name.removeprefix("curve ").isdigit() for sweep in sweeps):
         return
     for fact in facts:
         if _lists_names(fact) and len(fact.values) == len(sweeps):
