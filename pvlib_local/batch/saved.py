@@ -107,6 +107,7 @@ def _points(curve: Curve) -> dict[str, Any]:
 
 
 def _curve(record: Record, points: dict[str, Any]) -> Curve:
+    known: dict[str, Any] = {key: record[key] for key in (*SOURCES, "read_as") if record[key]}
     return Curve(
         np.array(points["voltage"], dtype=float),
         np.array(points["current"], dtype=float),
@@ -121,6 +122,5 @@ def _curve(record: Record, points: dict[str, Any]) -> Curve:
         direction=record["direction"],
         points_clipped=record["points_clipped"],
         device=points["device"],
-        read_as=record["read_as"],
-        **{key: record[key] or "" for key in SOURCES},
+        **known,
     )

@@ -10,7 +10,6 @@ from typing import Any
 
 from ..batch import BatchFit, Interrupted, fit_files
 from ..batch.devices import regroup
-from ..batch.inspection import inspect_files
 from ..batch.saved import as_json, load_with_options, results_file
 from ..errors import InputError
 from ..io.options import ReadOptions
@@ -26,7 +25,7 @@ _DIAGNOSE = "To analyse a device's light, dark and Suns-Voc data together: `pvli
 
 def inspect(given: Namespace) -> int:
     """Show how each file is read, and write that as a sample sheet."""
-    from ..report.inspection import describe, sample_sheet
+    from ..report.inspection import describe, inspect_files, sample_sheet
 
     paths, target = files.find_inputs(given.paths), given.out
     if target and target.suffix.lower() != ".csv":

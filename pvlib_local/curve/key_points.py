@@ -136,7 +136,8 @@ def _short_circuit_current(voltage: FloatArray, current: FloatArray, vmp: float)
         miss = abs(np.interp(0.0, voltage, current) - line[0])
         noise = np.abs(np.diff(current[near], 2)).mean()
         if voltage[0] < 0 and miss > max(LEAST_PLATEAU_STEP * line[0], _BEND_OVER_NOISE * noise):
-            line = polyfit(*(x[voltage >= 0][:_FEWEST_ON_PLATEAU] for x in (voltage, current)), 1)
+            first = np.flatnonzero(voltage >= 0)[:_FEWEST_ON_PLATEAU]
+            line = polyfit(voltage[first], current[first], 1)
         return float(line[0])
     if voltage[0] <= 0:
         return float(np.interp(0.0, voltage, current))

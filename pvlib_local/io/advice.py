@@ -33,7 +33,7 @@ def advice(path: Path) -> str:
             with suppress(InputError):
                 curve = checked(Curve.from_points(volts, amps))
                 alive = all(notice.code != "no-diode" for notice in curve.warnings)
-                if alive and turns_on(curve) and is_swept(curve.voltage):
+                if alive and turns_on(curve) and is_swept(volts):
                     names = (f'"{x}"' if "," in x else x for x in (path.name, table.sheet))
                     columns = (str(table.first_column + column) for column in pair)
                     line = ",".join([*names, "{}-{}".format(*table.place()["rows"]), *columns])

@@ -1,5 +1,6 @@
 """Taking one file through the five steps, each table with the metadata that belongs to it."""
 
+import os
 from collections import Counter
 from dataclasses import fields, replace
 from functools import partial
@@ -39,7 +40,7 @@ _LONGEST_TITLE = 60
 def read_file(path: Path, options: ReadOptions) -> list[Curve | JscVocTable]:
     """Return what a file holds. A sweep that fails is named in the warnings of the others."""
     given = {key: value for key, value in vars(options).items() if value is not None}
-    lines = load_samples(options.samples).lines_for(path)
+    lines = load_samples(options.samples).get(os.path.realpath(path), [])
     chosen = as_stated(lambda stated: _locate(path, _options(stated)), lines, given)
     drafts = [_read(sweep, _options(stated | given)) for sweep, stated in chosen]
     sweeps = [draft for draft in drafts if isinstance(draft, Draft)]

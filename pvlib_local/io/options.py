@@ -9,17 +9,6 @@ from typing import Any
 from ..errors import InputError
 from .vocabulary.units import CURRENTS, Unit, parse_unit
 
-_FLAGS = {
-    "temperature_kelvin": "--temperature",
-    "area_cm2": "--area",
-    "cells_in_series": "--cells-in-series",
-    "irradiance_w_m2": "--irradiance",
-    "illuminated": "--light or --dark",
-    "voltage_column": "--voltage-column",
-    "current_column": "--current-column",
-    "voltage_unit": "--voltage-unit",
-    "current_unit": "--current-unit",
-}
 _EXAMPLES = {
     "temperature": "33C or 306.15K",
     "area": "0.16cm2 or 16mm2",
@@ -31,9 +20,9 @@ _NUMBER_AND_UNIT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s
 
 def option(*keywords: str) -> str:
     """Name options as both the command line and Python spell them."""
-    return (
-        f"{' and '.join(_FLAGS[name] for name in keywords)} (in Python, {' and '.join(keywords)})"
-    )
+    flags = (re.sub("_kelvin|_cm2|_w_m2", "", name).replace("_", "-") for name in keywords)
+    named = " and ".join(f"--{flag}" for flag in flags).replace("illuminated", "light or --dark")
+    return f"{named} (in Python, {' and '.join(keywords)})"
 
 
 COLUMNS = "voltage_column", "current_column"

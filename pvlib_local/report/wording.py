@@ -85,7 +85,7 @@ def conditions(record: Record) -> str:
         * ((record["cells_in_series"] or 1) > 1),
         f"{record['points_used']} points",
     ]
-    if record["voltage_range_V"]:
+    if record.get("voltage_range_V"):
         parts[-1] += " from {:.3g} to {:.3g} V".format(*record["voltage_range_V"])
     if record["model"]:
         unit = record["parameters"]["saturation_current"]["unit"]

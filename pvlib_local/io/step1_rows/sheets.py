@@ -99,7 +99,7 @@ def _workbook_sheets(content: bytes) -> Iterator[Sheet]:
         for name in (x.name for x in workbook.sheets_metadata if x.typ == SheetTypeEnum.WorkSheet):
             sheet = workbook.get_sheet_by_name(name)
             cells = sheet.to_python()
-            rows = (list(map(cell_text, row)) for row in cells)
+            rows = ([_typed(x) for x in row] for row in cells)
             top, left = sheet.start or (0, 0)
             first = (str(cell) for row in cells[:_FIRST_ROWS] for cell in row)
             if any(cell.startswith("[") and "," in cell for cell in first):
@@ -120,7 +120,7 @@ def _workbook_sheets(content: bytes) -> Iterator[Sheet]:
         ) from error
 
 
-def cell_text(cell: object) -> str:
+def _typed(cell: object) -> str:
     """Return a workbook's cell as it would be typed."""
     return narrow(cell) if isinstance(cell, str) else str(cell).removesuffix(".0")
 

@@ -95,7 +95,7 @@ def _draft(
 ) -> Draft:
     """Make a sweep's curve. `light` is what the file says of that, and what its name hints."""
     named = options.voltage_column and options.current_column
-    doubts = [x for x in sweep.notices if not (named and x.code.startswith("columns-"))]
+    doubts = [x for x in sweep.notices if not (named and x.code == "columns-assumed")]
     context = replace(context, notices=doubts, sources={})
     limits.require_at_most(sweep.rows.size, limits.MOST_POINTS, "The curve has {} points")
     if is_held(sweep.voltage):
