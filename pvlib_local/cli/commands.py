@@ -13,6 +13,7 @@ from ..batch.devices import regroup
 from ..batch.saved import as_json, load_with_options, results_file
 from ..errors import InputError
 from ..io.options import ReadOptions
+from ..io.samples import load_samples
 from ..report.fits import saving, text
 from ..report.fits.overview import Overview
 from ..report.output import files
@@ -27,12 +28,9 @@ def inspect(given: Namespace) -> int:
     """Show how each file is read, and write that as a sample sheet."""
     from ..report.inspection import describe, inspect_files, sample_sheet
 
-    paths, target = files.find_inputs(given.paths), given.out
-    if target and target.suffix.lower() != ".csv":
+    if (target := given.out) and target.suffix.lower() != ".csv":
         raise InputError(f"--out must name a file that ends in .csv, and {target} is not one.")
-    if target:
-        files.check_destination(target.parent, [target.name], paths, given.force)
-    records = inspect_files(paths, **reading_options(given))
+    records = inspect_files(_inputs(given, [target and target.name]), **reading_options(given))
     if target:
         announce(files.save(target.parent, {target.name: sample_sheet(records, target.parent)}))
     show(records if given.json else describe(records))
@@ -126,7 +124,7 @@ def notebook(given: Namespace) -> int:
     """Write a notebook for the files that can be read."""
     from ..report.notebook import write_notebook
 
-    paths = files.find_inputs(given.paths)
+    paths = _inputs(given, ())
     failures = write_notebook(paths, given.out, reading_options(given), force=given.force)
     for path, cause in failures.items():
         print(printable(f"{path} was left out. {cause}"), file=sys.stderr)
@@ -150,8 +148,11 @@ def reproduce(given: Namespace) -> int:
 def _inputs(given: Namespace, outputs: Sequence[str]) -> list[Path]:
     """Return the files to read, once it is sure that the results can be saved."""
     paths = files.find_inputs(given.paths)
-    if given.out:
-        files.check_destination(given.out, outputs, paths, given.force)
+    if given.samples:
+        load_samples(given.samples).require_any_of(paths)
+    if given.out and outputs:
+        folder = given.out.parent if given.command == "inspect" else given.out
+        files.check_destination(folder, outputs, paths, given.force)
     return paths
 
 

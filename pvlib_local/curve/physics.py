@@ -15,6 +15,7 @@ _TURN_ON = 2  # a diode's current rises this many times more in the second half 
 _LEAST_JSC = 1e-6  # A/cm²; a cell gives ten times this in a dim room
 _MOST_JSC = 0.1  # A/cm²; all the photons of one sun would give 0.07
 _MOST_ISC = 100  # A; a module gives under 20
+_MOST_IN_THE_DARK = 0.25  # at 0 V, as a share of the largest current; an offset is less
 _CHECK = "Check the current's unit and the area (--current-unit, --area)."
 
 
@@ -48,18 +49,21 @@ def _dead(curve: Curve) -> Notice | None:
 
 
 def _implausible(curve: Curve) -> Notice | None:
-    if not curve.illuminated or any(x.code == "units-assumed" for x in curve.warnings):
-        return None
-    isc = curve.key_points.isc
+    voltage, current = curve.voltage, curve.current
+    assumed = any(notice.code == "units-assumed" for notice in curve.warnings)
+    isc = np.nan if assumed else curve.key_points.isc
     jsc = isc / ((curve.area_cm2 or np.nan) if curve.current_unit == "A" else 1)
+    at_zero = abs(np.interp(0, voltage, current, left=0, right=0))
     # With a known irradiance, too large a current shows in the efficiency.
     if jsc < _LEAST_JSC or (jsc > _MOST_JSC and not curve.irradiance_w_m2):
         light = "in almost no light" if jsc < _LEAST_JSC else "in concentrated light"
         message = f"Jsc is {1e3 * jsc:.3g} mA/cm², which a cell gives only {light}. {_CHECK}"
     elif isc > _MOST_ISC and curve.current_unit == "A":
         message = f"Isc is {isc:.3g} A, far more than a module's. {_CHECK}"
-    elif not np.any((curve.voltage > 0) & (curve.current > 0)):
+    elif curve.illuminated and not np.any((voltage > 0) & (current > 0)):
         message = "The curve is taken as light, but delivers no power. If it is dark, use --dark."
+    elif not curve.illuminated and at_zero > _MOST_IN_THE_DARK * np.abs(current).max():
+        message = "The curve is taken as dark, but a large current flows at 0 V. Check the wiring."
     else:
         return None
     return Notice("current-implausible", message)

@@ -8,6 +8,9 @@
 4. conditions: the temperature, area and irradiance, from the text, columns and names.
 5. curves: units, light or dark, and the `Curve` or `JscVocTable`.
 
+`samples` reads a sample sheet, and `overruling` applies it between steps 3 and 4. Last,
+`curve.physics` asks whether a cell could give the result. A refused file gets `advice`.
+
 The words by which labels and keys are known are listed in `vocabulary/words.toml`.
 """
 

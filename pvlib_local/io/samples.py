@@ -4,7 +4,7 @@ import csv
 import glob
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -24,6 +24,16 @@ Line = dict[str, Any]
 
 class SampleSheet(dict[str, list[Line]]):
     """The lines of a sample sheet by the real path of each file, patterns before exact names."""
+
+    def require_any_of(self, paths: Iterable[Path]) -> None:
+        """Refuse a sheet that says nothing of some files, or leaves none of them to read."""
+        lines = [self.get(os.path.realpath(path), []) for path in paths]
+        if not any("file" in line for own in lines for line in own):
+            raise InputError(
+                "The sample sheet names none of the files. Its paths start at its folder."
+            )
+        if all(own and own[-1].get("skip") and "curve" not in own[-1] for own in lines):
+            raise InputError("The sample sheet skips every file, so there is nothing to read.")
 
 
 def load_samples(samples: Any) -> SampleSheet:

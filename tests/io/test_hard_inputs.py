@@ -133,3 +133,127 @@ def test_a_list_in_each_cell():
 
 def test_ripple_is_no_s_shape(codes):
     assert not codes(fit(*read_curves(FOLDER / "lamp_ripple.csv"))) & {"s-shape", "roll-over"}
+
+
+def key_numbers(curve):
+    return curve.key_points.voc, curve.key_points.isc, curve.key_points.fill_factor
+
+
+@pytest.mark.parametrize(
+    ("name", "count", "voc", "isc", "fill_factor"),
+    [
+        ("zero_current_past_voc.csv", 1, 32.85, None, 0.741),
+        ("kink_at_zero_volts.txt", 1, None, 1.049e-3, 0.770),
+        ("summary_row_over_bare_points.dat", 1, 1.042, None, 0.771),
+        ("xy_pairs_same_title.txt", 4, 1.042, None, 0.771),
+        ("current_first_no_labels.dat", 1, 1.966, 3.6, 0.817),
+        ("voltage_keyed_map.json", 1, 1.042, 2.097e-3, None),
+        ("scan_per_row_voltages_in_header.csv", 4, 35.78, None, 0.770),
+        ("simulator_internal_and_external.dat", 1, 1.042, None, None),
+    ],
+)
+def test_the_first_curve_is_the_known_one(name, count, voc, isc, fill_factor):
+    curves = read_curves(FOLDER / name)
+    assert len(curves) == count
+    for found, true in zip(key_numbers(curves[0]), (voc, isc, fill_factor), strict=True):
+        assert true is None or found == pytest.approx(true, rel=5e-3)  # as for the random files
+
+
+def test_named_columns_are_a_sweep_under_a_summary_s_labels():
+    path = FOLDER / "summary_row_over_bare_points.dat"
+    (curve,) = read_curves(path, voltage_column=1, current_column=2)
+    assert curve.key_points.voc == pytest.approx(1.042, abs=5e-4)
+
+
+def test_a_sweep_far_past_voc_is_fitted_in_part(codes):
+    (curve,) = read_curves(FOLDER / "sweep_far_past_voc.csv")
+    result = fit(curve)
+    assert result.parameters["ideality_factor"].value == pytest.approx(1.03, abs=0.005)
+    assert curve.key_points.voc < result.curve.voltage[-1] < 1.05 * curve.key_points.voc
+    assert "diode-part-fitted" in codes(result)
+    for whole in (fit(curve, current_noise=1e-5), fit(curve, elements=["contact-barrier"])):
+        assert whole.curve.voltage.size == curve.voltage.size
+
+
+def test_a_load_that_cannot_sink_current(codes):
+    result = fit(*read_curves(FOLDER / "zero_current_past_voc.csv"))
+    assert result.parameters["ideality_factor"].value == pytest.approx(1.3, abs=0.005)
+    assert codes(result) == {"points-clipped", "temperature-assumed"}
+
+
+@pytest.mark.parametrize("name", ["dead_pixel_noise.txt", "open_contact_picoamps.txt"])
+def test_a_dead_device_has_no_fill_factor_and_is_not_turned(name, codes):
+    (curve,) = read_curves(FOLDER / name)
+    assert np.isnan(curve.key_points.fill_factor)
+    assert codes(curve) == {"no-diode"}
+
+
+def test_a_word_like_a_prefix_draws_a_warning_of_the_unit(codes):
+    path = FOLDER / "per_cm2_word_like_a_prefix.dat"
+    assert "current-implausible" in codes(*read_curves(path))
+    (curve,) = read_curves(path, current_unit="mA/cm2")
+    assert curve.key_points.isc == pytest.approx(20.97e-3, abs=5e-6)
+    assert "current-implausible" not in codes(curve)
+
+
+def test_a_blocked_cell_stays_light(codes):
+    curves = read_curves(FOLDER / "blocked_cell_two_terminals.csv")
+    assert [curve.illuminated for curve in curves] == [True, True]
+    for curve in curves:
+        assert curve.key_points.isc == pytest.approx(3.0e-6, abs=5e-8)
+        assert curve.key_points.voc == pytest.approx(0.56, abs=0.075 / 2)  # half a step
+        assert "polarity-reversed" not in codes(curve)
+
+
+@pytest.mark.parametrize("label", ["Lamp", "x"])
+def test_a_coarse_sweep_with_a_small_voc_is_light(label, read):
+    dark, light = read((FOLDER / "coarse_sweep_small_voc.csv").read_text().replace("Lamp", label))
+    assert (dark.illuminated, light.illuminated) == (False, True)
+    assert light.key_points.isc == pytest.approx(8.23e-3, abs=5e-6)
+    assert light.key_points.voc == pytest.approx(0.11, abs=0.005)
+
+
+def test_conditions_in_a_title():
+    curves = read_curves(FOLDER / "scan_rate_title.csv")
+    assert [curve.temperature_kelvin for curve in curves] == [298.15, 298.15]
+    (curve,) = read_curves(FOLDER / "condition_in_brackets.csv")
+    assert (curve.temperature_kelvin, curve.area_cm2) == (318.15, 0.25)
+
+
+def test_curves_keep_the_file_s_own_names():
+    curves = read_curves(FOLDER / "side_by_side_named_devices.txt")
+    assert [curve.name for curve in curves] == ["ctrl_s1_p1", "ctrl_s1_p2", "salt_s2_p1"]
+    curves = read_curves(FOLDER / "blocks_with_information.csv")
+    assert [(curve.device, curve.direction) for curve in curves] == [
+        (device, way) for device in ("1 (Base)", "2 (Salt)") for way in ("forward", "reverse")
+    ]
+
+
+def test_a_sinton_workbook_is_read_from_its_raw_data():
+    (table,) = read_measurements(FOLDER / "sinton_layout.xlsx")
+    assert table.read_as["sheet"] == "RawData"
+    assert (table.voc_one_sun, table.pseudo_fill_factor) == pytest.approx((0.660, 0.817), abs=5e-4)
+    ideality = analyse_series(table).parameters["ideality_factor"].value
+    assert ideality == pytest.approx(1.20, abs=0.005)
+
+
+def test_a_loop_with_its_columns_in_reverse_order(sample, read):
+    rows = ["Hysteresis,1,,", "V (V),I [1] (A),I [2] (A),Average I (A)"]
+    rows += sample.rows("{v},{i},{half},{i}").splitlines()
+    for step in (1, -1):
+        curves = read("\n".join(",".join(row.split(",")[::step]) for row in rows))
+        assert {c.name: c.direction for c in curves} == {"1": "forward", "2": "reverse"}
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "{keys}\n0.66;41.5;870\n\nSTC\n{keys}\n0.7;25;1000",
+        ";{keys}\nMeasured;0.66;41.5;870\nSTC;0.7;25;1000",
+    ],
+)
+def test_a_second_summary_for_standard_conditions(form, sample, read, codes):
+    summary = form.format(keys="Uoc in V;T in °C;E in W/m²")
+    (curve,) = read(f"{summary}\nU in V;I in A\n" + sample.rows("{v};{i}"))
+    assert (curve.temperature_kelvin, curve.irradiance_w_m2) == (314.65, 870)
+    assert "temperature-inferred" in codes(curve)

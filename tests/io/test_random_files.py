@@ -6,10 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 from pvlib.pvsystem import i_from_v, singlediode
 
 from pvlib_local import InputError, read_curves
+from pvlib_local.report.inspection import inspect_files, sample_sheet
 
 # Voltage, current, current density, temperature and area.
 LANGUAGES = [
@@ -131,3 +133,53 @@ def test_a_random_file_gives_the_right_curves_or_a_refusal(tmp_path):
         except InputError:
             refused.append(seed)
     assert len(refused) <= 4
+
+
+def results(records):
+    same = ("curve", "device", "illuminated", "direction", "points_used", "read_as")
+    numbers = ("temperature_K", "area_cm2", "irradiance_W_m2")
+    return (
+        [[record[key] for key in same] for record in records],
+        [x or 0 for r in records for x in (*map(r.get, numbers), *r["metrics"].values())],
+    )
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_sheet_that_inspect_writes_gives_the_same_results(seed, tmp_path):
+    path, known, _ = write_random_file(random.Random(seed), tmp_path)
+    records = inspect_files([path])
+    assert len(records) == len(known)
+    (sheet := tmp_path / "s.csv").write_text(sample_sheet(records, tmp_path), encoding="utf-8")
+    again = inspect_files([path], samples=sheet)
+    assert {record["area_source"] for record in again} == {"the sample sheet"}
+    (names, numbers), expected = results(again), results(records)
+    assert (names, numbers) == (expected[0], pytest.approx(expected[1], rel=1e-9))
+
+
+MISLEADING = ["Voc (V)", "Jsc (mA/cm2)", "T (K)", "Time (s)", "Gate", "Suns", "FF", "Pixel", ""]
+MISLEADING += ["Voltage (mV)", "Current (nA)", "I (a.u.)", "J set", "dark", "Area (m2)", "P (W)"]
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_a_right_sheet_gives_the_right_curves_whatever_the_labels_say(seed, tmp_path):
+    rng, area = random.Random(seed), 0.25
+    known = list(known_curves(rng, rng.randint(1, 3), area))
+    volt, amp, width = rng.choice(list(VOLTS)), rng.choice(list(AMPS)), rng.randint(2, 5)
+    scales = VOLTS[volt], rng.choice([1, -1]) * AMPS[amp] / (area if "/" in amp else 1)
+    columns, rows, lines = rng.sample(range(width), 2), [["Measured on Monday"]], []
+    for curve in known:
+        table = np.linspace([0.0] * width, [rng.choice([0, 5, 300])] * width, curve.voltage.size)
+        table[:, columns] = np.c_[curve.voltage, curve.current] * scales
+        rows += [rng.choices(MISLEADING, k=width) for _ in range(rng.randint(0, 2))]
+        place = f"{len(rows) + 1}-{len(rows) + len(table)}", columns[0] + 1, columns[1] + 1
+        conditions = area, f"{curve.kelvin}K", "yes" if curve.metrics else "no"
+        lines.append(("cell", *conditions, *place, volt, amp))
+        rows += table[:: rng.choice([1, -1])].tolist()
+    path, separator = tmp_path / "cell", rng.choice(",;\t")
+    path.write_text("\n".join(separator.join(map(str, row)) for row in rows), encoding="utf-8")
+    headings = "file area temperature light rows voltage_column current_column voltage_unit"
+    sheet = pd.DataFrame(lines, columns=[*headings.split(), "current_unit"]).assign(file=path)
+    for curve, true in zip(read_curves(path, samples=sheet), known, strict=True):
+        assert (curve.temperature_kelvin, curve.area_cm2) == (true.kelvin, area)
+        assert curve.voltage == pytest.approx(true.voltage)
+        assert curve.current == pytest.approx(true.current)

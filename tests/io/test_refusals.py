@@ -3,6 +3,7 @@
 import io
 import random
 import re
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -119,3 +120,57 @@ def test_a_folder_is_read_in_order_and_a_bad_file_is_named(sample, tmp_path):
     ]
     with pytest.warns(UserWarning, match=r"empty\.txt was skipped\. The file is empty"):
         assert [curve.name for curve in read_curves(tmp_path)] == ["c", "b"]
+
+
+def test_a_sparse_workbook_is_refused_before_it_is_opened(read, monkeypatch):
+    monkeypatch.setattr("python_calamine.CalamineWorkbook", None)
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    book.active["A1"] = book.active["AW1000000"] = 1
+    book.save(content)
+    with pytest.raises(InputError, match="stray cells in column AW or row 1000000"):
+        read(content.getvalue())
+
+
+def test_too_many_cells_are_refused_before_they_are_parsed(sample, read, monkeypatch):
+    monkeypatch.setattr(limits, "MOST_CELLS", 45)
+    with pytest.raises(InputError, match="The file has 95 cells"):
+        read("V,I\n" + sample.rows("{v},{i}"))
+
+
+@pytest.mark.parametrize("depth", [900, 100_000])
+def test_deep_json_is_refused(depth, read):
+    with pytest.raises(InputError, match="nested too deeply"):
+        read('{"a":' * depth + "1" + "}" * depth)
+
+
+def test_a_workbook_cut_short_costs_no_other_file_its_curve(sample, tmp_path):
+    whole = Path(__file__).with_name("synthetic_cell.xls").read_bytes()
+    for size in range(512, len(whole) - 1024, 512):
+        (tmp_path / f"cut_{size}.xls").write_bytes(whole[:size])
+    (tmp_path / "sound.txt").write_text("V (V),I (A)\n" + sample.rows("{v},{i}"))
+    with pytest.warns(UserWarning, match="damaged"):
+        sample.check(read_curves(tmp_path)[-1])
+
+
+def test_notes_and_lists_in_a_folder_are_passed_over(sample, tmp_path):
+    notes = {
+        "README.md": "We measured 3 cells.",
+        "LICENSE": "MIT",
+        "sizes.txt": "pixel\tarea\r\na1\t0,54\r\nb1\t0,55\r\nc1\t0,57",
+        "samples.csv": "file,area\nlong.csv,0.25\n",
+    }
+    data = {"long.csv": "file,area,V,I\n" + sample.rows("a,1,{v},{i}"), "notes.txt": "No points."}
+    data["named.csv"] = sample.rows("a,{n},{n}")
+    for name, text in (notes | data).items():
+        (tmp_path / name).write_bytes(text.encode())
+    assert {path.name for path in find_files(tmp_path)} == data.keys()
+    assert find_files(tmp_path / "LICENSE") == [tmp_path / "LICENSE"]
+
+
+@pytest.mark.parametrize("form", ["{n},{n},{v},{i},{half}", "7,{i},{half},{v}"])
+def test_the_sample_sheet_that_a_refusal_offers_reads_the_file(form, sample, read, tmp_path):
+    text = "A remark\n" + sample.rows(form)
+    with pytest.raises(InputError, match="--samples") as refusal:
+        read(text)
+    (sheet := tmp_path / "s.csv").write_text("\n".join(re.findall("`(.*?)`", str(refusal.value))))
+    sample.check(*read(text, samples=sheet))

@@ -106,7 +106,11 @@ class Context:
         return found
 
     def condition(self, quantity: str) -> float | None:
-        """Return a condition in the package's unit, or None if the file does not settle it."""
+        """Return a condition in the package's unit, or None if the file does not settle it.
+
+        The nearest layer that states it counts, and then the file's name. Within a layer a plain
+        key comes first: "Area" before "Busbar area". A value apart from its key is not read.
+        """
         named = facts_in_name(self.file_name, "the file's name")
         named = [fact for fact in named if fact.key.quantity == quantity]
         if len(named) > 1:
@@ -196,7 +200,11 @@ class Context:
         return Unit("area")
 
     def temperature_unit(self, value: float, lowest: float, highest: float) -> Unit:
-        """Return the one unit of a range of bare temperatures, or refuse if K and °C both suit."""
+        """Return the one unit of a range of bare temperatures, or refuse if K and °C both suit.
+
+        So 25, 75 and 125 are in °C, and 40, 120 and 300 are in K. A file's name that repeats the
+        number with a unit, as "cell_123K" does, decides first.
+        """
         for fact in facts_in_name(self.file_name, ""):
             named = abs(float(fact.values[0])) - abs(value)
             if fact.unit and fact.measures == "temperature" and abs(named) <= _SAME_DEGREES:
@@ -236,7 +244,8 @@ def column_facts(table: Table, rows: Rows, used: Collection[int] = ()) -> list[F
             values = table.values[:, column]
         values = values[np.isfinite(values)]
         clock = label.text == "T" and values.size > 2 and np.all(np.diff(values) > 0)
-        if values.size and not (clock and np.ptp(values) > _CLOCK_RISE * abs(values[-1])):
+        suspect = clock or label.quantity == "area"  # if it moves, it is not what it is called
+        if values.size and not (suspect and np.ptp(values) > _CLOCK_RISE * abs(values[-1])):
             facts.append(replace(fact, values=(f"{np.median(values):.6e}",)))
     return facts
 

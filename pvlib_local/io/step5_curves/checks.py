@@ -119,7 +119,13 @@ def settle(drafts: list[Draft]) -> Iterator[Curve | InputError]:
 
 
 def _light_or_dark(draft: Draft, photocurrents: list[float]) -> Curve:
-    """Settle one curve, given the sorted photocurrents of all the curves in its file."""
+    """Settle one curve, given the sorted photocurrents of all the curves in its file.
+
+    A current at 0 V of `SURELY_LIT` of the largest is light, and one lost in the noise is dark.
+    In between, the first of these decides: the label, a column of intensities or the metadata; a
+    far brighter curve in the file; the name of the file or its folder; and `LIKELY_LIT`. A label
+    also decides where the points cannot, as when the sweep starts far from 0 V.
+    """
     curve, stated = draft.curve, draft.stated
     faint = 0 < photocurrent_share(curve.voltage, curve.current) < SURELY_LIT
     own = draft.photocurrent
