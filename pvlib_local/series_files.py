@@ -40,10 +40,8 @@ def analyse_files(
     if temperatures and "temperature_kelvin" in reading:
         raise InputError("Give --temperature or --temperatures, not both.")
     if temperatures and len(temperatures) != len(paths):
-        raise InputError(
-            f"--temperatures lists {len(temperatures)} values for {len(paths)} files. "
-            "Give one for each file."
-        )
+        counts = f"{len(temperatures)} values for {len(paths)} files"
+        raise InputError(f"--temperatures lists {counts}. Give one for each file.")
     for path, kelvin in zip(paths, temperatures or (), strict=False):
         _require_agreement(Path(path), kelvin)
     measurements: list[Curve | JscVocTable] = []
@@ -81,11 +79,8 @@ def _analysis(series: list[Curve] | JscVocTable, **options: Any) -> Analysis:
 
 def _require_agreement(path: Path, kelvin: float) -> None:
     """Refuse a temperature that a file's name contradicts: the list is then in another order."""
-    named = [
-        float(fact.values[0]) * fact.unit.scale + fact.unit.offset
-        for fact in facts_in_name(path.stem, "")
-        if fact.unit and fact.unit.quantity == "temperature"
-    ]
+    facts = (fact for fact in facts_in_name(path.stem, "") if fact.measures == "temperature")
+    named = [fact.unit.convert(float(fact.values[0])) for fact in facts if fact.unit]
     if named and all(abs(value - kelvin) > ONE_TEMPERATURE for value in named):
         raise InputError(
             f"--temperatures gives {kelvin:g} K ({kelvin - 273.15:g} °C) to {path.name}, whose "

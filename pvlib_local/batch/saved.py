@@ -16,6 +16,7 @@ from .devices import sort_into_devices
 from .fits import AS_MEASURED, BatchFit
 
 FORMAT_VERSION = 1
+_AS_IN_A_CURVE = "source", "area_cm2", "cells_in_series", "direction", "points_clipped", "read_as"
 
 
 def load_results(path: PathLike) -> list[BatchFit]:
@@ -44,18 +45,11 @@ def load_with_options(path: PathLike) -> tuple[list[BatchFit], dict[str, Any]]:
             for record in saved["records"]
         ]
         points = saved.get("curves") or [None] * len(records)
-        fits = [
-            BatchFit(
-                record, record["model"] and recorded_cell(record), each and _curve(record, each)
-            )
-            for record, each in zip(records, points, strict=True)
-        ]
+        fits = [_fit(record, each) for record, each in zip(records, points, strict=True)]
         if "device" not in saved["records"][0]:
             sort_into_devices([(record, None) for record in records], "folder", None)
         usual = {"package_version": __version__, "complete": True}
-        unusual = {
-            key: saved[key] for key, value in usual.items() if saved.get(key, value) != value
-        }
+        unusual = {key: saved[key] for key in usual if saved.get(key, usual[key]) != usual[key]}
         return fits, saved["options"] | unusual
     except (OSError, ValueError, LookupError, TypeError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
@@ -84,17 +78,10 @@ def document(
     complete: bool = True,
 ) -> str:
     """Return the text of a command's JSON file."""
-    text = as_json(
-        {
-            "format": f"pvlib-local-{kind}",
-            "format_version": FORMAT_VERSION,
-            "package_version": __version__,
-            "complete": complete,
-            "options": options,
-            "inputs": [{"path": path, "sha256": digest} for path, digest in checksums.items()],
-            "records": records,
-        }
-    )
+    head = {"format": f"pvlib-local-{kind}", "format_version": FORMAT_VERSION}
+    run = {"package_version": __version__, "complete": complete, "options": options}
+    inputs = [{"path": path, "sha256": digest} for path, digest in checksums.items()]
+    text = as_json(head | run | {"inputs": inputs, "records": records})
     if curves:  # one line for each curve, where indenting would take one for each number
         lines = ",\n".join(f"    {json.dumps(curve and _points(curve))}" for curve in curves)
         text = f'{text[:-2]},\n  "curves": [\n{lines}\n  ]\n}}'
@@ -106,21 +93,21 @@ def _points(curve: Curve) -> dict[str, Any]:
     return {"device": curve.device, "current_unit": curve.current_unit} | points
 
 
+def _fit(record: Record, points: dict[str, Any] | None) -> BatchFit:
+    cell = recorded_cell(record) if record["model"] else None
+    return BatchFit(record, cell, _curve(record, points) if points else None)
+
+
 def _curve(record: Record, points: dict[str, Any]) -> Curve:
-    known: dict[str, Any] = {key: record[key] for key in (*SOURCES, "read_as") if record[key]}
+    known = {key: record[key] for key in _AS_IN_A_CURVE + SOURCES if record[key] is not None}
     return Curve(
         np.array(points["voltage"], dtype=float),
         np.array(points["current"], dtype=float),
         record["illuminated"],
         points["current_unit"],
         temperature_kelvin=record["temperature_K"],
-        area_cm2=record["area_cm2"],
         irradiance_w_m2=record["irradiance_W_m2"],
-        cells_in_series=record["cells_in_series"],
-        source=record["source"],
         name=record["curve"],
-        direction=record["direction"],
-        points_clipped=record["points_clipped"],
         device=points["device"],
         **known,
     )

@@ -8,6 +8,9 @@ from pathlib import Path
 from .._version import __version__
 from . import values
 
+_PURPOSE = "Diode parameters of solar cells from current-voltage curves. Not part of pvlib."
+_STATUS = "Exit status: 0 all done; 1 some input failed, and the rest is reported; 2 wrong usage."
+_PART = "folder, the Nth part of their names, or what a regular expression matches"
 _PAPERS = "mialhe, hruska, bayhan, jarray or el-tayyan"
 _ELEMENTS = "collection, power-law-shunt, contact-barrier, distributed-resistance or second-diode"
 _IRRADIANCE = "in W/m2, or such as 100mW/cm2 or 1sun"
@@ -21,14 +24,7 @@ def parse(arguments: Sequence[str]) -> Namespace:
 
 def build_parser() -> ArgumentParser:
     """Return the parser of all the commands."""
-    parser = ArgumentParser(
-        prog="pvlib-local",
-        description="Diode parameters of solar cells from current-voltage curves. "
-        "Not part of pvlib.",
-        epilog="Exit status: 0 all done; 1 some input failed, and the rest is reported; "
-        "2 wrong usage.",
-        allow_abbrev=False,
-    )
+    parser = ArgumentParser("pvlib-local", description=_PURPOSE, epilog=_STATUS, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
 
@@ -55,13 +51,8 @@ def build_parser() -> ArgumentParser:
 
     series = command("series", "follow one device through temperatures or intensities")
     _add_output(series, "series.csv, series.json and series.html")
-    series.add_argument(
-        "--temperatures",
-        type=values.temperatures,
-        metavar="T,T,...",
-        help="one for each file, in the order given; a folder's files go in natural order (5C "
-        "before 15C). Not needed if the files or their names state them",
-    )
+    summary = "one for each file, in order (5C before 15C), unless the files or names state them"
+    series.add_argument("--temperatures", type=values.temperatures, metavar="T,T,...", help=summary)
     for end, side in (("lowest", "colder"), ("highest", "warmer")):
         flag, summary = f"--{end}-temperature", f"leave out {side} measurements"
         series.add_argument(flag, type=values.temperature, metavar="T", help=summary)
@@ -70,11 +61,7 @@ def build_parser() -> ArgumentParser:
 
     diagnose = command("diagnose", "find what limits each device, from all that was measured of it")
     _add_output(diagnose, "diagnosis.csv, diagnosis.json and diagnosis.html")
-    _add_device(
-        diagnose,
-        "what one device's measurements share: folder, the Nth part of their names, or what "
-        "a regular expression matches",
-    )
+    _add_device(diagnose, f"what one device's measurements share: {_PART}")
     _add_reading(diagnose)
 
     notebook = command("notebook", "write a notebook that runs all five papers on some files")
@@ -104,9 +91,8 @@ def _add_output(parser: ArgumentParser, names: str) -> None:
 def _add_out(parser: ArgumentParser, names: str) -> None:
     parser.add_argument("--out", type=Path, metavar="FOLDER", help=f"write {names} there")
     parser.add_argument("--force", action="store_true", help="replace files that you have edited")
-    parser.add_argument(
-        "--jobs", type=values.jobs, metavar="N", help="use N processes, or all cores for -1"
-    )
+    summary = "use N processes, or all cores for -1"
+    parser.add_argument("--jobs", type=values.jobs, metavar="N", help=summary)
 
 
 def _add_device(parser: ArgumentParser, summary: str) -> None:
@@ -114,21 +100,10 @@ def _add_device(parser: ArgumentParser, summary: str) -> None:
 
 
 def _add_batch(parser: ArgumentParser) -> None:
-    add = parser.add_argument
-    add(
-        "--figures",
-        type=values.count,
-        default=3,
-        metavar="N",
-        help="draw N fits in full in the report (default 3), and sketch the rest",
-    )
-    add(
-        "--group",
-        dest="group_by",
-        metavar="PART",
-        help="compare devices by folder (the default), by the Nth part of their names, by what a "
-        "regular expression matches, or by none",
-    )
+    summary = "draw N fits in full in the report (default 3), and sketch the rest"
+    parser.add_argument("--figures", type=values.count, default=3, metavar="N", help=summary)
+    summary = f"compare devices by {_PART}, or by none (default folder)"
+    parser.add_argument("--group", dest="group_by", metavar="PART", help=summary)
 
 
 def _add_reading(parser: ArgumentParser) -> None:
@@ -154,45 +129,28 @@ def _add_reading(parser: ArgumentParser) -> None:
 
 def _add_fitting(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("the fit").add_argument
-    add(
-        "--model",
-        choices=("single", "double", "auto", "extended"),
-        help="one diode (default), two, whichever of those the data prefer, or one diode with "
-        "the elements that the data call for",
-    )
-    add(
-        "--element",
-        dest="elements",
-        action="append",
-        metavar="NAME",
-        help=f"add {_ELEMENTS} to the circuit; may be repeated",
-    )
-    add(
-        "--intervals",
-        choices=("quick", "profile", "bootstrap"),
-        help="how the 95 %% intervals are found (default quick)",
-    )
-    add("--seed", type=values.count, metavar="N", help="seeds the bootstrap (default 0)")
-    add(
-        "--loss",
-        choices=("linear", "soft_l1", "cauchy"),
-        help="least squares (linear, the default), or a loss that resists outliers",
-    )
-    for end, side in (("lowest", "below"), ("highest", "above")):
-        summary = f"fit no point {side} this; in V, or such as 600mV"
-        add(f"--{end}-voltage", type=values.voltage, metavar="V", help=summary)
-    add(
-        "--current-noise",
-        type=values.positive,
-        metavar="SIGMA",
-        help="in A, or in A/cm2 if only a density is known",
-    )
-    add("--voltage-noise", type=values.voltage_noise, metavar="SIGMA", help="in V, or such as 1mV")
-    for flag, name, read, shown, summary in (
-        ("--fix", "fixed", values.fixed_value, "NAME=VALUE", "hold a parameter; may be repeated"),
-        ("--bound", "bounds", values.bound, "NAME=LOW:HIGH", "limit a parameter; may be repeated"),
+    models = "one diode (default), two, the better of those, or one with the elements it needs"
+    losses = "least squares (linear, the default), or a loss that resists outliers"
+    for flag, choices, summary in (
+        ("--model", "single double auto extended", models),
+        ("--intervals", "quick profile bootstrap", "how 95 %% intervals are found (default quick)"),
+        ("--loss", "linear soft_l1 cauchy", losses),
     ):
-        add(flag, dest=name, type=read, action="append", metavar=shown, help=summary)
+        add(flag, choices=choices.split(), help=summary)
+    for flag, read, shown, summary in (
+        ("--seed", values.count, "N", "seeds the bootstrap (default 0)"),
+        ("--lowest-voltage", values.voltage, "V", "fit no point below this; in V, or as 600mV"),
+        ("--highest-voltage", values.voltage, "V", "fit no point above this; in V, or as 600mV"),
+        ("--current-noise", values.positive, "SIGMA", "in A, or A/cm2 if only a density is known"),
+        ("--voltage-noise", values.voltage_noise, "SIGMA", "in V, or such as 1mV"),
+    ):
+        add(flag, type=read, metavar=shown, help=summary)
+    for flag, name, kind, shown, text in (
+        ("--element", "elements", str, "NAME", f"add {_ELEMENTS} to the circuit"),
+        ("--fix", "fixed", values.fixed_value, "NAME=VALUE", "hold a parameter"),
+        ("--bound", "bounds", values.bound, "NAME=LOW:HIGH", "limit a parameter"),
+    ):
+        add(flag, dest=name, type=kind, action="append", metavar=shown, help=f"{text}; repeatable")
 
 
 def _with_negative_values_attached(arguments: Sequence[str]) -> list[str]:

@@ -190,9 +190,7 @@ def _finite_points(
 
 def _require_a_sweep(voltage: FloatArray, current: FloatArray) -> None:
     if voltage.size >= FEWEST_VOLTAGES and np.ptp(voltage) == 0:
-        raise InputError(
-            f"The voltage is constant at {voltage[0]:g} V. A curve needs a voltage sweep."
-        )
+        raise InputError(f"The voltage is constant at {voltage[0]:g} V. A curve needs a sweep.")
     if (count := np.unique(voltage).size) < FEWEST_VOLTAGES:
         raise InputError(
             f"There are usable points at only {count} voltages. A curve needs at least "

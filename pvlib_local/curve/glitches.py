@@ -66,11 +66,9 @@ def is_abrupt(
         return False
     steps = np.abs(np.diff(current[after - readings - 1 : after + 1]))
     width = abs(voltage[after] - voltage[after - 1])
-    growth = (
-        _MOST_E_FOLDS * width / max(abs(voltage[after]), _LEAST_VOLTAGE_SHARE * np.ptp(voltage))
-    )
-    if np.abs(voltage[after - 1 : after + 1]).max() < _BELOW_ANY_KNEE:
-        growth = 0.0
+    level = max(abs(voltage[after]), _LEAST_VOLTAGE_SHARE * np.ptp(voltage))
+    flat = np.abs(voltage[after - 1 : after + 1]).max() < _BELOW_ANY_KNEE
+    growth = 0.0 if flat else _MOST_E_FOLDS * width / level
     usual = max(steps[:-1].max(), _LEAST_STEP * abs(current[after - 1]))
     return bool(steps[-1] * np.exp(-growth) > _ABRUPT * usual)
 
@@ -94,10 +92,9 @@ def without_contact(voltage: FloatArray, current: FloatArray) -> NDArray[np.bool
             live = np.append(amps[start:] >= _GONE * amps[start - 1], True)
             end = start + int(live.argmax())
             # Seen from the instrument's current limit, a steep dark curve vanishes just as fast.
-            inwards = (
-                abs(volts[start]) < abs(volts[start - 1]) and end - start > _LONG_FALL * repeats
-            )
-            off_the_limit = inwards and amps[start - 1] > _NEAR_THE_LIMIT * amps.max()
+            inwards = abs(volts[start]) < abs(volts[start - 1])
+            lasting = end - start > _LONG_FALL * repeats
+            off_the_limit = inwards and lasting and amps[start - 1] > _NEAR_THE_LIMIT * amps.max()
             if not off_the_limit and is_abrupt(volts, current[::way], start, 2 * repeats + 1):
                 marks[start : end if amps.size - end > _SHORT_TAIL * repeats else None] = True
     return lost

@@ -117,9 +117,7 @@ def _is_offset(voltage: FloatArray, current: FloatArray, share: float) -> bool:
     A photocurrent flows against the diode's forward current. So this is one only if a knee ends
     it, as in a cell with a blocking contact or a breakdown, and it is not both faint and dwarfed.
     """
-    far, zero, half, end = np.interp(
-        [voltage[0], 0, voltage[-1] / 2, voltage[-1]], voltage, current
-    )
+    far, (zero, half, end) = current[0], np.interp(np.linspace(0, voltage[-1], 3), voltage, current)
     knee = (half - end) - (zero - half) > _PLATEAU_SPREAD * zero
     rectification = (far - zero) * voltage[-1] / -voltage[0] / max(abs(zero - end), 1e-300)
     if share < SURELY_LIT:

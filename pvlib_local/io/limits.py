@@ -16,7 +16,5 @@ MOST_SPARSE_CELLS, MOST_SPAN_PER_CELL = 4_000_000, 20
 def require_at_most(count: int, limit: int, what: str) -> None:
     """Refuse a count past its limit; `what` is a clause with a place for the count."""
     if count > limit:
-        raise InputError(
-            f"{what.format(f'{count:,}')}, and the limit is {limit:,}. "
-            "Split the data, or thin them out."
-        )
+        found = what.format(f"{count:,}")
+        raise InputError(f"{found}, and the limit is {limit:,}. Split the data, or thin them out.")

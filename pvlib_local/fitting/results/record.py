@@ -67,15 +67,9 @@ def error_record(source: str, message: str, curve: Curve | None = None) -> Recor
 
 def estimate_record(estimate: Estimate) -> Record:
     """Return a parameter as a record holds it."""
-    return asdict(estimate) | {
-        "value": finite(estimate.value),
-        "stderr": finite(estimate.stderr),
-        "interval95": [finite(end) for end in estimate.interval95],
-        "interval95_noise": [
-            finite(end) for end in estimate.interval95_noise or estimate.interval95
-        ],
-        "determined": bool(estimate.determined),
-    }
+    noise = estimate.interval95_noise or estimate.interval95
+    numbers = asdict(estimate) | {"interval95_noise": noise}
+    return strict(numbers) | {"determined": bool(estimate.determined)}
 
 
 def recorded_estimates(record: Record) -> dict[str, Estimate]:

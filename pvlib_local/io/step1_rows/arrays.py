@@ -48,13 +48,8 @@ def tables_in_arrays(text: str) -> list[Named]:
         keys, *rows = csv.reader(lines[first - 1 :], delimiter=separator, skipinitialspace=True)
     except csv.Error:
         return []
-    records = [
-        {
-            key: lists[int(match[1])] if (match := _PLACEHOLDER.search(cell)) else cell
-            for key, cell in zip(keys, row, strict=False)
-        }
-        for row in rows
-    ]
+    full = ([lists[int(x[1])] if (x := _PLACEHOLDER.search(y)) else y for y in row] for row in rows)
+    records = [dict(zip(keys, row, strict=False)) for row in full]
     above = [line.split(separator) for line in lines[: first - 1]]
     return [(name, above + table) for name, table in _tables(records, "", {})]
 
@@ -154,9 +149,8 @@ def _metadata(node: dict[str, Any]) -> dict[str, Any]:
 def _holds_points(node: Any) -> bool:
     if isinstance(node, dict):
         return any(map(_holds_points, node.values()))
-    return isinstance(node, list) and (
-        len(node) >= FEWEST_VOLTAGES or any(map(_holds_points, node))
-    )
+    items = node if isinstance(node, list) else []
+    return len(items) >= FEWEST_VOLTAGES or any(map(_holds_points, items))
 
 
 def _record_name(record: Any) -> str:

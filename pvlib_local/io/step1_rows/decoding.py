@@ -1,16 +1,9 @@
 """From bytes to text, in whichever encoding the instrument's computer used."""
 
-import codecs
 import re
 
 from ...errors import InputError
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _SIGNATURES = {
     "a picture": (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"II*\0", b"MM\0*"),
     "a PDF document": (b"%PDF",),
@@ -49,8 +42,8 @@ def narrow(text: str) -> str:
 
 
 def _encoding(content: bytes) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if content.startswith(mark):
+    for encoding in ("utf-32", "utf-16"):
+        if content.startswith(tuple("\ufeff".encode(encoding + end) for end in ("-le", "-be"))):
             return encoding
     start = content[:_SAMPLE].rstrip(b"\0")
     even, odd = start[::2].count(0), start[1::2].count(0)

@@ -125,17 +125,12 @@ def detect_dialect(lines: list[str]) -> Dialect:
     plain = Dialect(separator)
     rows = [plain.split(line) for line in sample if _is_data(plain, line)]
     cells = [cell.strip() for row in rows for cell in row if plain.is_value(cell)]
-    decimals = {
-        mark
-        for mark in ",."
-        if any(mark in cell and not _GROUPED[mark].fullmatch(cell) for cell in cells)
-    }
+    decimals = {m for m in ",." for cell in cells if m in cell and not _GROUPED[m].fullmatch(cell)}
     return Dialect(separator, (set(",.") - decimals).pop() if len(decimals) == 1 else "")
 
 
 def _is_data(dialect: Dialect, line: str) -> bool:
     cells = dialect.split(line)
     others = [cell for cell in cells if not dialect.is_value(cell)]
-    return len(cells) - len(others) >= 2 and not any(
-        _SEVERAL_NUMBERS.fullmatch(cell.strip().replace("−", "-")) for cell in others
-    )
+    unsplit = (_SEVERAL_NUMBERS.fullmatch(cell.strip().replace("−", "-")) for cell in others)
+    return len(cells) - len(others) >= 2 and not any(unsplit)

@@ -23,10 +23,7 @@ _LEAD = re.compile(r"^[#%!*;/\s]*((columns?|fields|data|format)\s*[:=]\s*)?", re
 
 # The ways to part a line of labels, in the order in which they are tried.
 _LABEL_GAPS = (
-    r"\t",
-    ";",
-    ",",
-    r"\s{2,}",
+    *(r"\t", ";", ",", r"\s{2,}"),
     r"(?<![/,])(?<!\bin)\s+(?![\[(/]|in\b)(?![^(\[]*[)\]])",  # a space, except before a unit
     r"(?<=[)\]])\s+(?![\[(])",  # a space after the last of several brackets
     r"(?<=[)\]])\s+",  # a space after any bracket
@@ -90,9 +87,8 @@ def _find_header(above: list[Row], first: Row, dialect: Dialect) -> Header | Non
     found = [index for index, row in rows.items() if _names_columns(row, numeric, dialect)]
     if not found:
         is_title = above and len(above[-1]) < 2 and dialect.separator != " "
-        return _numbered_labels(above) or (
-            None if is_title else _unknown_labels(rows, numeric, dialect)
-        )
+        unknown = None if is_title else _unknown_labels(rows, numeric, dialect)
+        return _numbered_labels(above) or unknown
     anchor = found[-1]
     if _is_units(rows[anchor]) and anchor - 1 in rows and _is_words(rows[anchor - 1], numeric):
         anchor -= 1
@@ -147,10 +143,7 @@ def _with_twin_symbols(labels: list[Label]) -> list[Label]:
                 twin = form.replace("V", symbol).format(stem)
                 if text == form.format(stem) and twin in unknown:
                     found |= {text: "voltage", twin: quantity}
-    return [
-        replace(label, quantity=found[label.text], named=True) if label.text in found else label
-        for label in labels
-    ]
+    return [replace(x, quantity=q, named=True) if (q := found.get(x.text)) else x for x in labels]
 
 
 def _without_letter_as_unit(label: Label) -> Label:

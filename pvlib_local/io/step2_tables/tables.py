@@ -36,21 +36,25 @@ _INDEX_GROWTH = 0.1
 class Table:
     """Labelled columns of numbers, with the text that came since the table before.
 
-    `recognised` says that the labels name a voltage. `first_rows` includes the labels' rows.
+    `first_rows` includes the labels' rows.
     `lines` and `first_column` are the numbers by which the user knows the rows and columns.
     """
 
     sheet: str
     dialect: Dialect
+    first_column: int
+    lines: NDArray[np.int_]
     labels: list[Label]
-    recognised: bool
     values: FloatArray
     texts: dict[int, dict[int, str]]
+    damaged: list[int]
     above: list[Row]
     first_rows: list[Row]
-    damaged: list[int]
-    lines: NDArray[np.int_]
-    first_column: int = 1
+
+    @property
+    def recognised(self) -> bool:
+        """Whether the labels name a voltage."""
+        return Header(self.labels).names_a_voltage
 
     @property
     def numeric(self) -> list[int]:
@@ -84,11 +88,8 @@ class Table:
 
     def listed(self, columns: list[int]) -> str:
         """Name some columns as the user knows them."""
-        names = [
-            f"column {column + self.first_column}"
-            + (f" ({text!r})" if (text := self.labels[column].text) else "")
-            for column in columns[:_MOST_LISTED]
-        ]
+        texts = {x + self.first_column: self.labels[x].text for x in columns[:_MOST_LISTED]}
+        names = [f"column {n}" + f" ({text!r})" * bool(text) for n, text in texts.items()]
         return ", ".join(names) + (" and more" if len(columns) > _MOST_LISTED else "")
 
 
@@ -173,14 +174,9 @@ def _is_metadata(block: Block, header: Header) -> bool:
 
 
 def _same_shape(draft: _Draft, columns: list[int]) -> bool:
-    needed = [
-        column
-        for column, label in enumerate(draft.header.labels)
-        if column in draft.columns and label.quantity in ELECTRICAL
-    ]
-    return columns == draft.columns or (
-        len(needed) > 1 and set(needed) <= set(columns) <= set(draft.columns)
-    )
+    electrical = {n for n, label in enumerate(draft.header.labels) if label.quantity in ELECTRICAL}
+    needed, own = electrical.intersection(draft.columns), set(columns)
+    return columns == draft.columns or (len(needed) > 1 and needed <= own <= set(draft.columns))
 
 
 def _goes_on(draft: _Draft, header: Header | None, block: Block) -> bool:
@@ -254,19 +250,9 @@ def _finish(draft: _Draft, sheet: Sheet) -> Table:
         )
     for column, cells in block.texts.items():
         _apply_units_in_cells(column, cells, values, labels, dialect)
-    return Table(
-        sheet.name,
-        dialect,
-        labels,
-        Header(labels).names_a_voltage,
-        values,
-        block.texts,
-        draft.above,
-        draft.header_rows + block.first_rows,
-        block.damaged,
-        np.array(block.lines),
-        block.first_column or sheet.first_column,
-    )
+    place = sheet.name, dialect, block.first_column or sheet.first_column, np.array(block.lines)
+    content = labels, values, block.texts, block.damaged
+    return Table(*place, *content, draft.above, draft.header_rows + block.first_rows)
 
 
 def _label_for_each_column(draft: _Draft, values: FloatArray) -> list[Label]:

@@ -8,17 +8,8 @@ import numpy as np
 from ..._arrays import FloatArray
 from ...errors import InputError, Notice
 from ..options import BOTH_COLUMNS, COLUMNS, ReadOptions, option
-from ..step2_tables.shapes import (
-    FEWEST_FOR_A_SHAPE,
-    correlated,
-    ends_as_a_logarithm,
-    is_copy,
-    is_counter,
-    is_steady,
-    is_stepped,
-    is_swept,
-    proportional,
-)
+from ..step2_tables import shapes
+from ..step2_tables.shapes import correlated, is_copy, is_steady, is_stepped, proportional
 from ..step2_tables.tables import Table
 from ..vocabulary import WORDS
 from ..vocabulary.labels import Label
@@ -106,16 +97,11 @@ def _assumed(doubt: str, remedy: str = BOTH_COLUMNS) -> Notice:
 
 def _passed_over(table: Table, currents: list[int]) -> list[int]:
     """Find the currents that were left out for a word, such as "set" or "max", that may mislead."""
-    return [
-        column
-        for column, label in enumerate(table.labels)
-        if column not in currents
-        and label.unit
-        and label.unit.quantity in CURRENTS
-        and (label.quantity == "other" or label.words & WORDS["set_value"])
-        and correlated(*table.values[:, [column, currents[0]]].T)
-        and not is_copy(*table.values[:, [column, currents[0]]].T)
-    ]
+    labels, read = table.labels, table.values[:, currents[0]]
+    amps = [c for c, x in enumerate(labels) if x.unit and x.unit.quantity in CURRENTS]
+    amps = [c for c in amps if not labels[c].is_current or labels[c].words & WORDS["set_value"]]
+    alike = [c for c in amps if c not in currents and correlated(table.values[:, c], read)]
+    return [column for column in alike if not is_copy(table.values[:, column], read)]
 
 
 def _refuse_a_transistor(table: Table, numeric: list[int]) -> None:
@@ -254,7 +240,7 @@ def _guess(
     taken = voltages + currents
     free = [c for c in numeric if c not in taken and _may_be_anything(table.labels[c])]
     if len(free) + bool(voltages) + bool(currents) > 2:
-        free = [c for c in free if not is_counter(table.values[:, c])]
+        free = [c for c in free if not shapes.is_counter(table.values[:, c])]
         free = [c for c in free if np.ptp(table.finite(c)) > 0]
     if not taken and len(free) > 2 and _only_extras_follow(table, free):
         free = free[:2]
@@ -267,10 +253,9 @@ def _guess(
         return free, currents
     if not taken and len(free) == 2:
         first, second = (table.finite(column) for column in free)
-        if is_stepped(first) and ends_as_a_logarithm(second):
-            return free[1:], free[:1]
         if is_stepped(first) or not is_stepped(second):
-            return free[:1], free[1:]
+            swept_current = is_stepped(first) and shapes.ends_as_a_logarithm(second)
+            return (free[1:], free[:1]) if swept_current else (free[:1], free[1:])
         if _LOWEST_CELL_VOLTS < np.abs(second).max() < _HIGHEST_CELL_VOLTS:
             return free[1:], free[:1]
     raise InputError(
@@ -282,7 +267,7 @@ def _guess(
 def _alternate(table: Table, columns: list[int]) -> bool:
     """Tell whether every second column sweeps about the same range, and those between do not."""
     spans = [table.span(column) for column in columns[::2]]
-    swept = [is_swept(table.finite(column)) for column in columns]
+    swept = [shapes.is_swept(table.finite(column)) for column in columns]
     return swept == [True, False] * len(spans) and min(spans) > _LIKE_SPAN * max(spans)
 
 
@@ -290,7 +275,7 @@ def _only_extras_follow(table: Table, columns: list[int]) -> bool:
     """Tell whether a sweep and its current come first, and then only power, resistance or time."""
     values = table.values[:, columns]
     volts, amps, *others = values[np.isfinite(values).all(axis=1)].T
-    swept = volts.size >= FEWEST_FOR_A_SHAPE and is_stepped(volts)
+    swept = volts.size >= shapes.FEWEST_FOR_A_SHAPE and is_stepped(volts)
     if not swept or is_stepped(amps) or not amps.all():
         return False
     # A first column that rises from zero could be the time itself. A source meter's is not, and
@@ -302,12 +287,8 @@ def _only_extras_follow(table: Table, columns: list[int]) -> bool:
         rows = np.arange(x.size, dtype=float)
         return x[0] >= 0 and all(np.diff(x) > 0) and correlated(x, rows, _CLOCK_CORRELATION)
 
-    return all(
-        proportional(x, volts * amps)
-        or proportional(x, volts / amps)
-        or ((marked or signed) and is_time(x))
-        for x in others
-    )
+    rest = (x for x in others if not proportional(x, volts * amps) | proportional(x, volts / amps))
+    return all((marked or signed) and is_time(x) for x in rest)
 
 
 def _may_be_anything(label: Label) -> bool:
@@ -320,10 +301,8 @@ def _pair_columns(
 ) -> list[Pair]:
     """Give each current the voltage that stands beside it. Any doubt is added to `notices`."""
     if shared := set(voltages) & set(currents):
-        raise InputError(
-            f"{table.listed(sorted(shared))} cannot be both the voltage and the current. "
-            f"Check {BOTH_COLUMNS}."
-        )
+        both = table.listed(sorted(shared))
+        raise InputError(f"{both} cannot be both voltage and current. Check {BOTH_COLUMNS}.")
     is_voltage = set(voltages).__contains__
     runs = [list(run) for _, run in groupby(sorted(voltages + currents), key=is_voltage)]
     if is_voltage(runs[0][0]):
@@ -350,11 +329,8 @@ def _own_voltage(table: Table, voltages: list[int], current: int, notices: list[
     labels, values = table.labels, table.values
     nearest = min(voltages, key=lambda column: abs(column - current))
     # Beyond another current lies another sweep, which an option has passed over.
-    own = [
-        column
-        for column in voltages
-        if not any(x.is_current for x in labels[min(column, nearest) : max(column, nearest)])
-    ]
+    between = {c: labels[min(c, nearest) : max(c, nearest)] for c in voltages}
+    own = [column for column in voltages if not any(x.is_current for x in between[column])]
     own = [c for c in own if not proportional(values[:, c], values[:, current])] or own
     own = [c for c in own if labels[c].words & WORDS["measured"]] or own
     widest = max(own, key=table.span)

@@ -122,9 +122,8 @@ def _join_as_loop(first: RawSweep, second: RawSweep) -> None:
     first.device = second.device = ""
     if not first.direction and not second.direction and first.voltage.size:
         rising = abs(first.voltage[-1]) > abs(first.voltage[0])
-        first.direction, second.direction = (
-            ("forward", "reverse") if rising else ("reverse", "forward")
-        )
+        up, down = (first, second) if rising else (second, first)
+        up.direction, down.direction = "forward", "reverse"
 
 
 def refuse_one_long_sweep(sheet: Sheet, options: ReadOptions) -> None:

@@ -21,21 +21,14 @@ from ..vocabulary.labels import parse_label, split_words
 from ..vocabulary.units import CELSIUS, KELVIN, SUN, Unit, parse_unit
 from .facts import HIGHEST_BARE_CELSIUS, HIGHEST_KELVIN, LOWEST_BARE_KELVIN, Fact, facts_in_name
 
-KEYWORDS = {
-    "temperature": "temperature_kelvin",
-    "area": "area_cm2",
-    "irradiance": "irradiance_w_m2",
-    "cells": "cells_in_series",
+# Each condition's keyword and unit, and the range outside which it is not used. Judgement.
+_CONDITIONS = {
+    "temperature": ("temperature_kelvin", "K", 2, HIGHEST_KELVIN),
+    "area": ("area_cm2", "cm²", 1e-8, 1e5),
+    "irradiance": ("irradiance_w_m2", "W/m²", 1e-4, 1e8),
+    "cells": ("cells_in_series", "in series", 0, 1e4),
 }
-
-_UNITS = {"temperature": "K", "irradiance": "W/m²", "area": "cm²", "cells": "in series"}
-# A condition outside its range, in the unit above, is not used. Judgement.
-_PLAUSIBLE = {
-    "temperature": (2, HIGHEST_KELVIN),
-    "area": (1e-8, 1e5),
-    "irradiance": (1e-4, 1e8),
-    "cells": (0, 1e4),
-}
+KEYWORDS = {quantity: row[0] for quantity, row in _CONDITIONS.items()}
 _STANDARD = 298.15, 1000  # the standard test conditions, in K and W/m²
 # Bare temperatures that reach this number are not in °C. Judgement.
 _ROOM_KELVIN = 280
@@ -155,11 +148,10 @@ class Context:
             return
         tolerance = ONE_TEMPERATURE if quantity == "temperature" else _CONFLICT * value
         if abs(other - value) > tolerance:
-            message = (
-                f"The {quantity} is {value:g} {_UNITS[quantity]} by {self.sources[quantity]}, "
-                f"which was used, but {other:g} {_UNITS[quantity]} by {rival.place}."
-            )
-            self._note("condition-conflict", message, quantity)
+            unit = _CONDITIONS[quantity][1]
+            used = f"The {quantity} is {value:g} {unit} by {self.sources[quantity]}, which was used"
+            message = f"{used}, but {other:g} {unit} by {rival.place}."
+            self.note("condition-conflict", message, quantity)
 
     def _convert(self, fact: Fact, quantity: str) -> float | None:
         text, unclear = self.own_value(fact), partial(self._unclear, fact, quantity)
@@ -174,15 +166,15 @@ class Context:
         if unit is None or unit.quantity != quantity:
             return unclear("has no unit that is understood")
         value = unit.convert(value)
-        low, high = _PLAUSIBLE[quantity]
+        _, name, low, high = _CONDITIONS[quantity]
         if not low < value < high or (quantity == "cells" and value % 1):
             dark = quantity == "irradiance" and value <= low
             return None if dark else unclear("is not plausible")
         source = self.sources[quantity] = fact.place
         in_a_name = fact.origin and not fact.origin.startswith("the column")
         if in_a_name or (quantity != "cells" and not _is_ordinary(fact)):
-            message = f"The {quantity} was taken from {source}: {value:g} {_UNITS[quantity]}."
-            self._note(f"{quantity}-inferred", message, quantity)
+            message = f"The {quantity} was taken from {source}: {value:g} {name}."
+            self.note(f"{quantity}-inferred", message, quantity)
         return value
 
     def _missing_unit(self, fact: Fact, quantity: str, value: float) -> Unit | None:
@@ -196,7 +188,7 @@ class Context:
         if fact.trailing or fact.key.strange_unit or re.search(r"[(\[]", fact.key.text):
             return None
         message = f"The area of {value:g} has no unit and was taken to be in cm²."
-        self._note("area-unit-assumed", message, quantity)
+        self.note("area-unit-assumed", message, quantity)
         return Unit("area")
 
     def temperature_unit(self, value: float, lowest: float, highest: float) -> Unit:
@@ -218,17 +210,19 @@ class Context:
             )
         unit, name = (CELSIUS, "°C") if celsius else (KELVIN, "K")
         message = f"The temperature {value:g} has no unit and was taken as {value:g} {name}."
-        self._note("temperature-unit-assumed", message, "temperature")
+        self.note("temperature-unit-assumed", message, "temperature")
         return unit
 
     def _unclear(self, fact: Fact, quantity: str, cause: str) -> float | None:
         shown = ", ".join(fact.values[:_MOST_QUOTED])
         message = f"The {quantity} in {fact.place} ({shown}) {cause}, so it was not used."
-        self._note("condition-unclear", message, quantity)
+        self.note("condition-unclear", message, quantity)
         return None
 
-    def _note(self, code: str, message: str, quantity: str) -> None:
-        self.notices.append(Notice(code, f"{message} Set it with {option(KEYWORDS[quantity])}."))
+    def note(self, code: str, message: str, subject: str) -> None:
+        """Warn, and name the option that settles a condition, or another keyword."""
+        remedy = option(KEYWORDS.get(subject, subject))
+        self.notices.append(Notice(code, f"{message} Set it with {remedy}."))
 
 
 def column_facts(table: Table, rows: Rows, used: Collection[int] = ()) -> list[Fact]:

@@ -136,19 +136,13 @@ def _light_or_dark(draft: Draft, photocurrents: list[float]) -> Curve:
     if stated is None and not (faint and outshone):
         return curve
     if stated is None or (curve.illuminated and not stated and (faint or outshone)):
-        message = (
-            f"The current of {own:.2g} {curve.current_unit} at 0 V was taken for an offset or "
-            "stray light, because the file "
-            + ("has far brighter curves" if stated is None else "calls this a dark curve")
-        )
-        return _noted(draft.make(False), message)
+        cause = "has far brighter curves" if stated is None else "calls this a dark curve"
+        message = f"The {own:.2g} {curve.current_unit} at 0 V counts as an offset or stray light"
+        return _noted(draft.make(False), f"{message}, because the file {cause}")
     if stated != curve.illuminated and not faint and _is_unmistakable(curve):
         said, seen = ("light", "no photocurrent") if stated else ("dark", "a photocurrent")
-        message = (
-            f"The file calls this a {said} curve, but its points show {seen}, and they were "
-            "believed"
-        )
-        return _noted(curve, message)
+        message = f"The file calls this a {said} curve, but its points show {seen}"
+        return _noted(curve, f"{message}, and they were believed")
     return draft.make(stated) if faint or stated != curve.illuminated else curve
 
 

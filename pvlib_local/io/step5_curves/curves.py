@@ -116,13 +116,12 @@ def _draft(
         context.notices.append(Notice("sign-restored", message))
     conditions |= context.conditions(options, "temperature", "cells")
     conditions |= {f"{quantity}_source": origin for quantity, origin in context.sources.items()}
+    conditions["warnings"] = tuple(context.notices)
     if sweep.direction:
         conditions["direction"] = sweep.direction
 
     def make(illuminated: bool | None) -> Curve:
-        curve = Curve.from_points(
-            voltage, current, illuminated=illuminated, warnings=tuple(context.notices), **conditions
-        )
+        curve = Curve.from_points(voltage, current, illuminated=illuminated, **conditions)
         if not curve.illuminated:
             return curve
         light = replace(context, notices=[])

@@ -113,7 +113,6 @@ def read_pairs(table: Table, source: TableSource, options: ReadOptions) -> JscVo
         isc[usable] * factor,
         None if kelvin is None else kelvin[usable],
         current_unit=name,
-        source=str(source.path),
         warnings=tuple(dict.fromkeys(context.notices)),
         isc_one_sun=one_sun * factor or None,
         read_as=table.place() | read_as(table, (column, chosen), (volt, SUN if swept else unit)),
@@ -126,17 +125,11 @@ def _best_columns(table: Table, *quantities: str, after: int = 0) -> list[int]:
 
     What is computed stands right of what was recorded, so those `after` a final column come first.
     """
-    labels, final = table.labels, WORDS["final"]
+    labels, final, monitor = table.labels, WORDS["final"], WORDS["monitor"]
     found = [column for column, label in enumerate(labels) if label.quantity in quantities]
     found = [column for column in found if not _counts_steps(table, column)]
-    return sorted(
-        found,
-        key=lambda c: (
-            not labels[c].words & final,
-            bool(labels[c].words & WORDS["monitor"]),
-            c < after,
-        ),
-    )
+    ranks = {c: (not labels[c].words & final, bool(labels[c].words & monitor)) for c in found}
+    return sorted(found, key=lambda column: (*ranks[column], column < after))
 
 
 def _counts_steps(table: Table, column: int) -> bool:
@@ -159,10 +152,8 @@ def _suns_voc_columns(table: Table) -> tuple[int, int] | None:
             # A sweep under a changing lamp nears 0 V, and its current is not the intensity's.
             drawn = [c for c in currents if not _slope(table.values[:, light], table.values[:, c])]
             swept = currents and drawn == currents and volts.min() < _LOWEST_VOC_SHARE * volts.max()
-            follows = (
-                lit and not swept and np.corrcoef(volts, np.log(suns))[0, 1] > _VOC_CORRELATION
-            )
-            if follows or table.labels[voltage].quantity == "voc":
+            follows = np.corrcoef(volts, np.log(suns))[0, 1] > _VOC_CORRELATION
+            if (lit and follows and not swept) or table.labels[voltage].quantity == "voc":
                 return voltage, light
     return None
 
@@ -220,19 +211,14 @@ def _columns(table: Table, options: ReadOptions) -> Pair:
     labels = [replace(x, quantity=as_sweep.get(x.quantity, x.quantity)) for x in table.labels]
     pairs = choose_columns(replace(table, labels=labels), options)
     if len(pairs) > 1:
-        raise InputError(
-            f"The table has several columns of Jsc or Voc. Choose with {BOTH_COLUMNS}."
-        )
+        raise InputError(f"There are several columns of Jsc or Voc. Choose with {BOTH_COLUMNS}.")
     return pairs[0]
 
 
 def _temperatures(table: Table, context: Context, options: ReadOptions) -> FloatArray | None:
     count = len(table.values)
-    columns = [
-        column
-        for column, label in enumerate(table.labels)
-        if condition_named(Fact(label, (), label.unit)) == "temperature"
-    ]
+    named = (condition_named(Fact(label, (), label.unit)) for label in table.labels)
+    columns = [column for column, name in enumerate(named) if name == "temperature"]
     if options.temperature_kelvin or not columns:
         kelvin = context.conditions(options, "temperature")["temperature_kelvin"]
         return None if kelvin is None else np.full(count, float(kelvin))

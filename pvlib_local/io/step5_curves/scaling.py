@@ -76,8 +76,7 @@ def voltage_unit(label: Label, voltage: FloatArray, options: ReadOptions, contex
     unit = given_units(options)[0] or _stated(label, ("voltage", "voc"), "voltage_unit", context)
     if unit or (symbol and not np.any(np.abs(voltage) > _HIGHEST_BARE_VOLTS)):
         return unit or VOLT
-    message = f"The voltage has no unit and was taken as V. If not, give {option('voltage_unit')}."
-    context.notices.append(Notice("voltage-unit-assumed", message))
+    context.note("voltage-unit-assumed", "The voltage's unit was taken as V.", "voltage_unit")
     return VOLT
 
 
@@ -95,20 +94,14 @@ def current_unit(
         units = {c: _inferred(table.labels[c], value, context) for c, value in at_zero.items()}
     known = [(column, unit) for column, unit in units.items() if unit]
     if not known:
-        message = (
-            "The current has no unit and was taken as A, so currents and resistances may be off "
-            f"by a factor and no Jsc is reported. Give {option('current_unit')}."
-        )
-        context.notices.append(Notice("units-assumed", message))
+        message = "The current has no unit and was taken as A, which may be off by a factor."
+        context.note("units-assumed", f"{message} No Jsc is reported.", "current_unit")
         return pair.current, AMPERE, None
     if len(known) == 1:
         label = table.labels[known[0][0]]
         if label.words == {"j"} and label.unit and label.unit.quantity == "current":
-            message = (
-                f"The column {label.text!r} has the symbol of a density and the unit of a current. "
-                f"The unit was believed, and no Jsc is reported. Give {option('current_unit')}."
-            )
-            context.notices.append(Notice("units-assumed", message))
+            message = f"The column {label.text!r} has a density's symbol, but is read as a current."
+            context.note("units-assumed", f"{message} No Jsc is reported.", "current_unit")
         return *known[0], None
     total, density = (np.nansum(np.abs(table.values[:, c])) * unit.scale for c, unit in known)
     return *known[0], float(f"{total / density:.6g}") if total and density else None
@@ -118,9 +111,7 @@ def _stated(label: Label, kinds: tuple[str, ...], keyword: str, context: Context
     if label.unit and label.unit.quantity in kinds:
         return label.unit
     if label.unit or label.strange_unit:
-        raise InputError(
-            f"The unit of the column {label.text!r} is not understood. Give {option(keyword)}."
-        )
+        raise InputError(f"The unit of {label.text!r} is not understood. Give {option(keyword)}.")
     return context.stated_unit(*kinds)
 
 
@@ -139,10 +130,7 @@ def _inferred(label: Label, at_zero: float, context: Context) -> Unit | None:
             if not matches:
                 continue
             unit = unit._replace(scale=unit.scale * matches[0])
-        message = (
-            f"The current has no unit of its own. It was taken as {unit_name(unit)}, going by the "
-            f"file's {fact.key.text!r}. If that is wrong, give {option('current_unit')}."
-        )
-        context.notices.append(Notice("units-inferred", message))
+        message = f"The current's unit was taken as {unit_name(unit)}, going by {fact.place}."
+        context.note("units-inferred", message, "current_unit")
         return unit
     return None

@@ -33,26 +33,23 @@ _PREFIX_NAMES = {"milli": "m", "micro": "u", "mikro": "u", "nano": "n", "pico": 
 _AREAS_CM2 = {"m": 1e4, "dm": 100.0, "cm": 1.0, "mm": 1e-2, "um": 1e-8}
 _CYRILLIC = {"мк": "u", "вт": "w", "(?<=°)с|с(?=м)": "c", "м": "m", "н": "n", "в": "v", "а": "a"}
 _LENGTH = "(m|dm|cm|mm|um)"
-_SPELLINGS = [
-    (re.compile(pattern), replacement)
-    for pattern, replacement in (
-        (r"\\\+\((.*?)\)", r"\1"),  # Origin's superscript
-        (r"\\mu|\\g\(m\)|μ", "u"),
-        *_CYRILLIC.items(),
-        (r"\s+vs\b.*|\s*dc$", ""),
-        (r"â|[\^${}()\[\]]|\*\*", ""),
-        (r"\bper\b|_per_", "/"),
-        (r"[\s_·⋅*.]", ""),
-        (r"met(er|re)s?", "m"),
-        (r"volts?", "v"),
-        (r"amp(ere|ère)?s?", "a"),
-        (r"watts?", "w"),
-        *_PREFIX_NAMES.items(),
-        (rf"sq(?:r|uare)?{_LENGTH}$", r"\g<1>2"),
-        (r"(?<=m)(sq|[?\ufffd]+)$", "2"),  # a superscript that an earlier conversion lost
-        (r"(?<![a-z])q(c?m)$", r"\g<1>2"),
-    )
-]
+_SPELLINGS = (
+    (r"\\\+\((.*?)\)", r"\1"),  # Origin's superscript
+    (r"\\mu|\\g\(m\)|μ", "u"),
+    *_CYRILLIC.items(),
+    (r"\s+vs\b.*|\s*dc$", ""),
+    (r"â|[\^${}()\[\]]|\*\*", ""),
+    (r"\bper\b|_per_", "/"),
+    (r"[\s_·⋅*.]", ""),
+    (r"met(er|re)s?", "m"),
+    (r"volts?", "v"),
+    (r"amp(ere|ère)?s?", "a"),
+    (r"watts?", "w"),
+    *_PREFIX_NAMES.items(),
+    (rf"sq(?:r|uare)?{_LENGTH}$", r"\g<1>2"),
+    (r"(?<=m)(sq|[?\ufffd]+)$", "2"),  # a superscript that an earlier conversion lost
+    (r"(?<![a-z])q(c?m)$", r"\g<1>2"),
+)
 _VOLTS_AMPS_WATTS = re.compile(rf"([munpk]?)([vaw])(?:/?{_LENGTH}-?2)?")
 _DEGREES = re.compile(r"(?:[°o'˚?\ufffd]|deg(?:rees?)?|grad)?(c|celsius|k|kelvin|f|fahrenheit)")
 _OTHER = re.compile(r"[mun]?s|sec|seconds?|min|h|%|[km]?(ohms?|ω)(cm2)?|k?hz|nm|ev|#|[pn]f")
@@ -70,7 +67,7 @@ def parse_unit(text: str) -> Unit | None:
         return None
     text = plain(text).strip()
     for pattern, replacement in _SPELLINGS:
-        text = pattern.sub(replacement, text)
+        text = re.sub(pattern, replacement, text)
     if match := _VOLTS_AMPS_WATTS.fullmatch(text):
         prefix, base, length = match.groups()
         scale = _PREFIXES[prefix] / _AREAS_CM2.get(length, 1.0)
