@@ -57,9 +57,8 @@ def check_name_part(*choices: str | None) -> None:
         try:
             re.compile(choice)
         except re.error as error:
-            raise InputError(
-                f"{choice!r} is not folder, none, a number or a regular expression ({error})."
-            ) from error
+            message = f"{choice!r} is not folder, none, a number or a regular expression ({error})."
+            raise InputError(message) from error
 
 
 def peak_power(record: Record) -> tuple[float, str] | None:
@@ -122,9 +121,8 @@ def _part(folder: str, name: str, choice: str) -> str | None:
 def _alike(one: Record, other: Record) -> bool:
     light = one["irradiance_W_m2"], other["irradiance_W_m2"]
     kelvin = one["temperature_K"], other["temperature_K"]
-    return (None in light or max(light) <= (1 + _SAME_IRRADIANCE) * min(light)) and (
-        None in kelvin or max(kelvin) - min(kelvin) <= _SAME_TEMPERATURE
-    )
+    same_light = None in light or max(light) <= (1 + _SAME_IRRADIANCE) * min(light)
+    return same_light and (None in kelvin or max(kelvin) - min(kelvin) <= _SAME_TEMPERATURE)
 
 
 def _compare(*scans: Scan) -> None:

@@ -29,6 +29,8 @@ _POINTS_FOR_HYSTERESIS = 500  # kept of a curve to compare scans; a judgement, t
 AS_MEASURED = {"voltage_range_V": None, "offset_removed": None}
 
 VoltageRange = tuple[float, float]
+Part = str | None  # of a name
+Placed = Iterator[tuple[int, "BatchFit"]]  # each fit with the place of its input
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,9 +160,10 @@ def fit_files(
     fit_one = partial(_fit_curve, voltage_range=voltage_range, options=fitting)
     # A file with more curves than this comes back unfitted, so that the workers can share them.
     most = min(len(files), CHUNK)
-    read = partial(_fit_file, reading=reading, fit_one=fit_one, most=most, whole=keep_curves)
+    reader = ReadOptions(**reading)
+    read = partial(_fit_file, reading=reader, fit_one=fit_one, most=most, whole=keep_curves)
 
-    def placed() -> Iterator[tuple[int, BatchFit]]:
+    def placed() -> Placed:
         waiting = []
         results = parallel_map(read, files, jobs, progress and "Fitting files")
         for place, (digest, fits, curves) in enumerate(results):
@@ -204,12 +207,7 @@ def cause_of(error: Exception) -> str:
     )
 
 
-def _gather(
-    placed: Iterable[tuple[int, BatchFit]],
-    group_by: str | None,
-    device_by: str | None,
-    keep_curves: bool,
-) -> list[BatchFit]:
+def _gather(placed: Placed, group_by: Part, device_by: Part, keep_curves: bool) -> list[BatchFit]:
     """Collect fits, each with the place of its input, and sort those finished into devices."""
     check_name_part(group_by, device_by)
     done: list[tuple[int, BatchFit]] = []
@@ -261,16 +259,12 @@ def _refusal(source: str, message: str, curve: Curve | None = None) -> BatchFit:
 
 
 def _fit_file(
-    path: Path,
-    reading: dict[str, Any],
-    fit_one: Callable[[Curve], BatchFit],
-    most: int,
-    whole: bool,
+    path: Path, reading: ReadOptions, fit_one: Callable[[Curve], BatchFit], most: int, whole: bool
 ) -> tuple[str | None, list[BatchFit], Sequence[Curve]]:
     """Return the checksum, the finished fits, and the curves that are still to be fitted."""
     digest = checksum(path)
     try:
-        curves = curves_in(path, ReadOptions(**reading))
+        curves = curves_in(path, reading)
     except Exception as error:
         return digest, [_refusal(str(path), cause_of(error))], []
     if len(curves) > most:

@@ -16,6 +16,8 @@ from .devices import sort_into_devices
 from .fits import AS_MEASURED, BatchFit
 
 FORMAT_VERSION = 1
+# The keys of a record that hold its curve's attributes, under another name or under the same.
+_RENAMED = {"temperature_K": "temperature_kelvin", "irradiance_W_m2": "irradiance_w_m2"}
 _AS_IN_A_CURVE = "source", "area_cm2", "cells_in_series", "direction", "points_clipped", "read_as"
 
 
@@ -40,10 +42,9 @@ def load_with_options(path: PathLike) -> tuple[list[BatchFit], dict[str, Any]]:
         if saved["format_version"] > FORMAT_VERSION:
             raise ValueError("a later version of pvlib-local wrote it")
         empty = curve_record(None) | AS_MEASURED
-        records = [
-            empty | record | {"metrics": empty["metrics"] | record["metrics"]}
-            for record in saved["records"]
-        ]
+        records = [empty | record for record in saved["records"]]
+        for record in records:
+            record["metrics"] = empty["metrics"] | record["metrics"]
         points = saved.get("curves") or [None] * len(records)
         fits = [_fit(record, each) for record, each in zip(records, points, strict=True)]
         if "device" not in saved["records"][0]:
@@ -100,14 +101,7 @@ def _fit(record: Record, points: dict[str, Any] | None) -> BatchFit:
 
 def _curve(record: Record, points: dict[str, Any]) -> Curve:
     known = {key: record[key] for key in _AS_IN_A_CURVE + SOURCES if record[key] is not None}
-    return Curve(
-        np.array(points["voltage"], dtype=float),
-        np.array(points["current"], dtype=float),
-        record["illuminated"],
-        points["current_unit"],
-        temperature_kelvin=record["temperature_K"],
-        irradiance_w_m2=record["irradiance_W_m2"],
-        name=record["curve"],
-        device=points["device"],
-        **known,
-    )
+    known |= {name: record[key] for key, name in _RENAMED.items()} | {"name": record["curve"]}
+    known |= {key: points[key] for key in ("device", "current_unit")}
+    voltage, current = (np.array(points[key], dtype=float) for key in ("voltage", "current"))
+    return Curve(voltage, current, record["illuminated"], **known)

@@ -6,7 +6,7 @@ from argparse import ArgumentTypeError
 from functools import partial
 
 
-def _measure(text: str, quantity: str) -> float:
+def _measure(quantity: str, text: str) -> float:
     from ..io.options import measure  # the reader loads NumPy, and --help must not
 
     try:
@@ -15,9 +15,8 @@ def _measure(text: str, quantity: str) -> float:
         raise ArgumentTypeError(error) from error
 
 
-temperature, area, irradiance, voltage = (
-    partial(_measure, quantity=name) for name in ("temperature", "area", "irradiance", "voltage")
-)
+temperature, area = partial(_measure, "temperature"), partial(_measure, "area")
+irradiance, voltage = partial(_measure, "irradiance"), partial(_measure, "voltage")
 
 
 def temperatures(text: str) -> list[float]:

@@ -162,10 +162,8 @@ class Curve:
         """Return the part of the curve between two voltages [V], ends included."""
         inside = (self.voltage >= lowest_voltage) & (self.voltage <= highest_voltage)
         if not inside.any():
-            raise InputError(
-                f"The curve has no point between {lowest_voltage:g} and {highest_voltage:g} V. "
-                f"It runs from {self.voltage[0]:g} to {self.voltage[-1]:g} V."
-            )
+            lack = f"The curve has no point between {lowest_voltage:g} and {highest_voltage:g} V"
+            raise InputError(f"{lack}. It runs from {self.voltage[0]:g} to {self.voltage[-1]:g} V.")
         return replace(self, voltage=self.voltage[inside], current=self.current[inside])
 
 
@@ -177,10 +175,8 @@ def _finite_points(
     except (TypeError, ValueError) as error:
         raise InputError(f"Voltage and current must be numbers ({error}).") from error
     if volts.ndim != 1 or volts.shape != amps.shape:
-        raise InputError(
-            "Voltage and current must be two flat lists of the same length, but their shapes "
-            f"are {volts.shape} and {amps.shape}."
-        )
+        shapes = f"their shapes are {volts.shape} and {amps.shape}"
+        raise InputError(f"Voltage and current must be flat lists of the same length; {shapes}.")
     finite = np.isfinite(volts) & np.isfinite(amps)
     if finite.all():
         return volts, amps, []
@@ -192,14 +188,10 @@ def _require_a_sweep(voltage: FloatArray, current: FloatArray) -> None:
     if voltage.size >= FEWEST_VOLTAGES and np.ptp(voltage) == 0:
         raise InputError(f"The voltage is constant at {voltage[0]:g} V. A curve needs a sweep.")
     if (count := np.unique(voltage).size) < FEWEST_VOLTAGES:
-        raise InputError(
-            f"There are usable points at only {count} voltages. A curve needs at least "
-            f"{FEWEST_VOLTAGES}: measure more points."
-        )
+        needed = f"A curve needs at least {FEWEST_VOLTAGES}: measure more points."
+        raise InputError(f"There are usable points at only {count} voltages. {needed}")
     if np.ptp(current) == 0:
-        raise InputError(
-            f"The current is constant at {current[0]:g}. Check the contacts and the current limit."
-        )
+        raise InputError(f"The current is constant at {current[0]:g}. Check the contacts.")
 
 
 def _direction(voltage: FloatArray) -> Literal["forward", "reverse"] | None:

@@ -82,15 +82,19 @@ def _diode_part(curve: Curve, fitted: Response) -> Curve:
     coupled = fitted.coupling > _LEAST_COUPLING * fitted.coupling.max()
     coupled[: np.searchsorted(curve.voltage, 0, side="right") + _FEWEST_FORWARD] = True
     kept = coupled & (curve.voltage >= -_DEEPEST_REVERSE * fitted.junction.max())
+    width = kept.sum() >= _FEWEST_FORWARD and np.ptp(curve.voltage[kept])
+    return only(curve, kept) if 0 < width <= _MOST_KEPT * np.ptp(curve.voltage) else curve
+
+
+def only(curve: Curve, kept: np.ndarray, *notices: Notice) -> Curve:
+    """Return the marked points of a curve, with a warning that the others are not fitted."""
     voltage, current = curve.voltage[kept], curve.current[kept]
-    if voltage.size < _FEWEST_FORWARD or np.ptp(voltage) > _MOST_KEPT * np.ptp(curve.voltage):
-        return curve
     message = (
         f"Only the {kept.sum()} points from {voltage[0]:.3g} to {voltage[-1]:.3g} V were fitted. "
         "The circuit does not describe the whole sweep, and the rest of it shows reverse leakage "
         "or the series resistance, not the diode. To fit it all, give weights or a noise level."
     )
-    warnings = (*curve.warnings, Notice("diode-part-fitted", message))
+    warnings = (*curve.warnings, Notice("diode-part-fitted", message), *notices)
     return replace(curve, voltage=voltage, current=current, warnings=warnings)
 
 

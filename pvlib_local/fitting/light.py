@@ -1,11 +1,9 @@
 """The part of a light curve that shows the diode, for when the whole sweep cannot be fitted."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..curve import Curve
-from ..errors import Notice
+from .dark import only
 from .options import FitOptions
 from .results.fit_result import FitResult
 
@@ -32,14 +30,6 @@ def diode_part(whole: FitResult, options: FitOptions) -> Curve | None:
         return None
     start = curve.voltage[curve.voltage <= 0].max(initial=-np.inf)
     end = curve.voltage[curve.current < -_PAST_VOC * curve.key_points.isc].min(initial=np.inf)
-    voltage = curve.voltage[(curve.voltage >= start) & (curve.voltage <= end)]
-    if not _FEWEST_POINTS <= voltage.size < curve.voltage.size:
-        return None
-    message = (
-        f"Only the {voltage.size} points from {voltage[0]:.3g} to {voltage[-1]:.3g} V were fitted. "
-        "One diode does not describe the whole sweep, and the rest of it shows reverse bias or the "
-        "contacts. To fit it all, try --model extended, or give weights or a noise level."
-    )
+    kept = (curve.voltage >= start) & (curve.voltage <= end)
     shapes = (notice for notice in whole.warnings if notice.code in _SHAPES)
-    warnings = (*curve.warnings, Notice("diode-part-fitted", message), *shapes)
-    return replace(curve.between(start, end), warnings=warnings)
+    return only(curve, kept, *shapes) if _FEWEST_POINTS <= kept.sum() < kept.size else None

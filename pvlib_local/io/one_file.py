@@ -99,11 +99,10 @@ def _locate(path: Path, options: ReadOptions) -> list[Located]:
 
 def _tables_to_read(path: Path, options: ReadOptions) -> list[tuple[Table, TableSource]]:
     """Find a file's tables, choose those that may be curves, and give each its metadata."""
-    rows = range(options.rows[0], options.rows[1] + 1) if options.rows else range(0)
     sheets = []
     for sheet in open_sheets(path):
         refuse_one_long_sweep(sheet, options)
-        sheets += [(panel.dialect, *find_tables(panel, rows)) for panel in panels(sheet)]
+        sheets += [(panel.dialect, *find_tables(panel, options.rows)) for panel in panels(sheet)]
     every = [table for _, tables, _ in sheets for table in tables]
     likely = _with_unlabelled_sequels(_likely_curves(every), every)
     wanted = _at_the_stated_place(every, likely, options)
@@ -116,18 +115,14 @@ def _tables_to_read(path: Path, options: ReadOptions) -> list[tuple[Table, Table
         else:
             text = [row for table in tables for row in table.above + table.first_rows]
             general += footer + facts_in(text, dialect)
-    return [
-        (table.within(*options.rows) if options.rows else table, source)
-        for table, source in _with_sources(path, described, general, every[0].dialect)
-        if table in wanted
-    ]
+    found = _with_sources(path, described, general, every[0].dialect)
+    return [(table.within(options.rows), source) for table, source in found if table in wanted]
 
 
 def _at_the_stated_place(tables: list[Table], likely: set[Table], at: ReadOptions) -> set[Table]:
     """Keep the tables that have the stated sheet, rows and columns, the likely ones if any do."""
     here = [x for x in tables if at.sheet is None or plain(x.sheet) == plain(at.sheet)]
-    here = [x for x in here if not at.rows or x.within(*at.rows).lines.size]
-    if not here:
+    if not (here := [table for table in here if table.within(at.rows).lines.size]):
         places = "; ".join(where(table.place()) for table in tables[:_MOST_NAMED])
         raise InputError(f"There are no points in {where(vars(at))}. The tables are in {places}.")
     usual = set(here) if at.rows else likely.intersection(here) or set(_likely_curves(here))
@@ -223,11 +218,8 @@ def _titles(tables: list[list[Fact]]) -> list[str]:
         return [""]
     titles = []
     for facts in tables:
-        parts = [
-            f"{fact.key.text} {fact.values[-1]}".strip("#%*-=[] ")
-            for fact in facts
-            if fact.values and fact.key.words <= WORDS["title_key"]
-        ]
+        naming = (fact for fact in facts if fact.values and fact.key.words <= WORDS["title_key"])
+        parts = [f"{fact.key.text} {fact.values[-1]}".strip("#%*-=[] ") for fact in naming]
         titles.append(" ".join(filter(None, parts))[-_LONGEST_TITLE:])
     if len(set(titles)) == len(titles) and all(titles):
         return titles

@@ -60,9 +60,7 @@ class ReadOptions:
             if value is not None and not (isinstance(value, Real) and 0 < float(value) < math.inf):
                 raise InputError(f"{option(name)} must be a number above zero, not {value!r}.")
         if self.cells_in_series is not None and self.cells_in_series % 1:
-            raise InputError(
-                f"{option('cells_in_series')} must be a whole number, not {self.cells_in_series}."
-            )
+            raise InputError(f"{option('cells_in_series')} must be a whole number.")
         if self.illuminated not in (None, True, False):
             raise InputError(f"illuminated must be True, False or None, not {self.illuminated!r}.")
         given_units(self)

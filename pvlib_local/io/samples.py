@@ -29,9 +29,7 @@ class SampleSheet(dict[str, list[Line]]):
         """Refuse a sheet that says nothing of some files, or leaves none of them to read."""
         lines = [self.get(os.path.realpath(path), []) for path in paths]
         if not any("file" in line for own in lines for line in own):
-            raise InputError(
-                "The sample sheet names none of the files. Its paths start at its folder."
-            )
+            raise InputError("The sample sheet names none of the files. Paths start at its folder.")
         if all(own and own[-1].get("skip") and "curve" not in own[-1] for own in lines):
             raise InputError("The sample sheet skips every file, so there is nothing to read.")
 

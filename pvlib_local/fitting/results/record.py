@@ -84,12 +84,10 @@ def recorded_estimates(record: Record) -> dict[str, Estimate]:
 def recorded_cell(record: Record) -> Cell:
     """Return the fitted circuit of a record."""
     second = ["second-diode"] * (record["model"] == "double")
-    return Cell.of_circuit(
-        circuit_of(element_kinds(record.get("elements") or second), record["illuminated"]),
-        {name: estimate.value for name, estimate in recorded_estimates(record).items()},
-        temperature_kelvin=record["temperature_K"],
-        cells_in_series=record["cells_in_series"],
-    )
+    circuit = circuit_of(element_kinds(record.get("elements") or second), record["illuminated"])
+    values = {name: estimate.value for name, estimate in recorded_estimates(record).items()}
+    kelvin, cells = record["temperature_K"], record["cells_in_series"]
+    return Cell.of_circuit(circuit, values, temperature_kelvin=kelvin, cells_in_series=cells)
 
 
 def finite(value: float | None) -> float | None:

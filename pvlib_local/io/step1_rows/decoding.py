@@ -10,9 +10,8 @@ _SIGNATURES = {
     "a compressed archive": (b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ"),
 }
 _CODE_PAGES = ("cp1252", "cp850", "mac_roman", "cp1251", "shift_jis", "gb18030", "big5", "euc_kr")
-_TELLTALES = re.compile(
-    r"(?<![^\W\d_])(?:[µμ][AVm]|°\s?[CF]|℃)|m²|fläche|电[压流]|電[圧壓流]|напряжение", re.IGNORECASE
-)
+_UNITS = r"(?<![^\W\d_])(?:[µμ][AVm]|°\s?[CF]|℃)|m²"
+_TELLTALES = re.compile(f"{_UNITS}|fläche|电[压流]|電[圧壓流]|напряжение", re.IGNORECASE)
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0e-\x19]")
 _FULL_WIDTH = re.compile("[\uff01-\uff5e]")
 

@@ -11,17 +11,12 @@ NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 WITH_UNIT = re.compile(rf"({NUMBER})\s?([mµμunp]?(?:V|A(?:/c?m\^?[2²])?))")
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
-_MISSING = re.compile(
-    r"|-+|\?+|\*+|n/?a|n\.a\.|null|none|#[a-z/0]+[!?]?|[-+]?1\.#[a-z]+\d*|o(ver)?fl(ow)?|ovl?d?"
-    r"|over(load|range)?",
-    re.IGNORECASE,
-)
+_OVERFLOW = r"[-+]?1\.#[a-z]+\d*|o(ver)?fl(ow)?|ovl?d?|over(load|range)?"
+_MISSING = re.compile(rf"(?i)|-+|\?+|\*+|n/?a|n\.a\.|null|none|#[a-z/0]+[!?]?|{_OVERFLOW}")
 _SEVERAL_NUMBERS = re.compile(r"[-+]?[\d.]+(?:[eE][-+]?\d+)?[;,|\s]+[-+\d.][-+\d.eE;,|\s]*")
-_GROUPED = {
-    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?:[{other}]\d*)?")
-    for mark, other in (",.", ".,")
-}
-_GROUPED_BY_SPACE = re.compile(r"[-+]?[1-9]\d{0,2}(?:[ \xa0\u202f'’]\d{3})+(?:[.,]\d*)?")
+_THOUSANDS = r"[-+]?[1-9]\d{{0,2}}(?:[{}]\d{{3}})+(?:[{}]\d*)?"  # with marks for groups, decimals
+_GROUPED = {marks[0]: re.compile(_THOUSANDS.format(*marks)) for marks in (",.", ".,")}
+_GROUPED_BY_SPACE = re.compile(_THOUSANDS.format(" \xa0\u202f'’", ".,"))
 _SPREADSHEET_NEGATIVE = re.compile(r"\((\d+[.,][\d.,]+)\)|(\d+[.,][\d.,]+)-")
 _SPELLINGS = str.maketrans({"−": "-", "–": "-", ",": ".", "D": "e", "d": "e"})
 _QUOTED_OR_WORD = re.compile(r'"([^"]*)"|(\S+)')

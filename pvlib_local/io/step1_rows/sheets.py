@@ -47,10 +47,8 @@ def open_sheets(path: Path) -> Iterator[Sheet]:
     if not text or text.isspace():
         raise InputError("The file is empty.")
     if re.match(r'\s*\{[^\[]*?"format"\s*:\s*"pvlib-local-', text[:_FIRST_CHARACTERS]):
-        raise InputError(
-            "This file holds saved results. Redraw them with `pvlib-local report` "
-            "(in Python, load_results)."
-        )
+        remedy = "Redraw them with `pvlib-local report` (in Python, load_results)."
+        raise InputError(f"This file holds saved results. {remedy}")
     limits.require_at_most(text.count("\n"), limits.MOST_LINES, "The file has {} lines")
     sheets = _array_sheets("", text) or [_text_sheet("", text.split("\n"))]
     del text
@@ -134,11 +132,8 @@ def _without_macro_sheets(content: bytes) -> bytes:
         worksheets = re.findall(rb"<[^<>]*/worksheet[\"'][^<>]*>", archive.read(links))
         ids = re.findall(rb"\bId=([\"'][^\"']+[\"'])", b"".join(worksheets))
         listed = archive.read(index)
-        kept = re.sub(
-            rb"<(?:\w+:)?sheet\s[^<>]*/>",
-            lambda entry: entry[0] if any(x in entry[0] for x in ids) else b"",
-            listed,
-        )
+        entry = re.compile(rb"<(?:\w+:)?sheet\s[^<>]*/>")
+        kept = entry.sub(lambda found: found[0] * any(x in found[0] for x in ids), listed)
         if kept == listed:
             return content
         with zipfile.ZipFile(mended := io.BytesIO(), "w") as copy:
@@ -155,10 +150,8 @@ def _check_unpacked_size(content: bytes) -> None:
         for name in archive.namelist():
             if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
                 continue
-            xml = archive.read(name)
-            filled = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,8})"[^>/]*>')
             width = height = count = 0
-            for cell in filled.finditer(xml):
+            for cell in re.finditer(rb'<c r="([A-Z]{1,3})(\d{1,8})"[^>/]*>', archive.read(name)):
                 count += 1
                 width, height = max(width, int.from_bytes(cell[1])), max(height, int(cell[2]))
             letters = width.to_bytes(3).lstrip(b"\0")

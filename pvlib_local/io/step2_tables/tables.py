@@ -66,13 +66,13 @@ class Table:
         lines = self.lines[rows] if self.lines[rows].size else self.lines
         return {"sheet": self.sheet or None, "rows": (int(lines.min()), int(lines.max()))}
 
-    def within(self, first: int, last: int) -> "Table":
-        """Return the part from one row's number to another's."""
-        start, end = np.searchsorted(self.lines, [first, last + 1]).tolist()
-        texts = {
-            column: {row - start: text for row, text in cells.items() if start <= row < end}
-            for column, cells in self.texts.items()
-        }
+    def within(self, rows: tuple[int, int] | None) -> "Table":
+        """Return the part from one row's number to another's, or all for None."""
+        if rows is None:
+            return self
+        start, end = np.searchsorted(self.lines, [rows[0], rows[1] + 1]).tolist()
+        moved = {row: row - start for row in range(start, end)}
+        texts = {c: {moved[r]: x[r] for r in x if r in moved} for c, x in self.texts.items()}
         values, lines = self.values[start:end], self.lines[start:end]
         damaged = [row - start for row in self.damaged]
         return replace(self, values=values, texts=texts, damaged=damaged, lines=lines)
@@ -104,14 +104,14 @@ class _Draft:
     header_rows: list[Row]
 
 
-def find_tables(sheet: Sheet, stated: range = range(0)) -> tuple[list[Table], list[Row]]:
+def find_tables(sheet: Sheet, rows: tuple[int, int] | None = None) -> tuple[list[Table], list[Row]]:
     """Return a sheet's tables, and the text below the last one.
 
     Each block of numbers continues the table before it, is metadata, or starts a table. Rows of
-    numbers under no voltage may be a summary, so they also count as text. Rows that the user
-    `stated` to hold the points stay in one table.
+    numbers under no voltage may be a summary, so they also count as text. The `rows` that the user
+    states, first and last, stay in one table.
     """
-    dialect = sheet.dialect
+    dialect, stated = sheet.dialect, range(rows[0], rows[1] + 1) if rows else range(0)
     drafts: list[_Draft] = []
     text: list[Row] = []  # since the last table
     summaries: list[Row] = []  # since the last table that named a voltage
@@ -259,10 +259,8 @@ def _label_for_each_column(draft: _Draft, values: FloatArray) -> list[Label]:
     labels = draft.header.labels
     if 1 < len(labels) < np.median(draft.block.widths) and _starts_with_an_index(values, labels):
         labels = [parse_label("index"), *labels]
-    return [
-        parse_label("T") if label.text == "t" and _is_stepped_kelvin(column) else label
-        for column, label in zip(values.T, chain(labels, repeat(Label())), strict=False)
-    ]
+    padded = zip(values.T, chain(labels, repeat(Label())), strict=False)
+    return [parse_label("T") if x.text == "t" and _is_stepped_kelvin(y) else x for y, x in padded]
 
 
 def _is_stepped_kelvin(values: FloatArray) -> bool:
@@ -334,10 +332,8 @@ def panels(sheet: Sheet) -> list[Sheet]:
     if not any({"point", "text"} <= found for found in kinds):
         return [replace(sheet, rows=chain(head, rest))]
     rows, cuts = [*head, *rest], [start for start, _ in spans[1:]]
-    return [
-        replace(sheet, rows=[row[a:b] for row in rows], first_column=sheet.first_column + a)
-        for a, b in pairwise([0, *cuts, max(map(len, rows))])
-    ]
+    parts = {a: [row[a:b] for row in rows] for a, b in pairwise([0, *cuts, max(map(len, rows))])}
+    return [replace(sheet, rows=x, first_column=sheet.first_column + a) for a, x in parts.items()]
 
 
 def _kind(cells: Row, dialect: Dialect) -> str:

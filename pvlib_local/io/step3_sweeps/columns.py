@@ -72,11 +72,8 @@ def choose_columns(table: Table, options: ReadOptions) -> list[Pair]:
         currents = _without_echoes(table, _preferred(table, found, notices), voltages)
     if not voltages or not currents:
         voltages, currents = _guess(table, numeric, voltages, currents)
-        doubt = (
-            f"The labels do not say which column is which. {table.listed(voltages)} was taken as "
-            f"the voltage and {table.listed(currents)} as the current"
-        )
-        notices.append(_assumed(doubt))
+        doubt = f"No label settles it, so {table.listed(voltages)} was taken as the voltage"
+        notices.append(_assumed(f"{doubt} and {table.listed(currents)} as the current"))
     elif not labels[numeric[-1]].text and not options.current_column and _lacks_labels(table):
         doubt = "There are more columns than labels, and the labels were matched from the left"
         notices.append(_assumed(doubt))
@@ -141,10 +138,8 @@ def _required(table: Table, options: ReadOptions, keyword: str) -> list[int]:
     if (wanted := getattr(options, keyword)) is None:
         return []
     if not (found := columns_called(table, wanted)):
-        raise InputError(
-            f"No column of numbers is called {wanted!r}. Give {option(keyword)} a label, or a "
-            f"number counted from 1: {table.listed(table.numeric)}."
-        )
+        remedy = f"Give {option(keyword)} a label or a number: {table.listed(table.numeric)}."
+        raise InputError(f"No column of numbers is called {wanted!r}. {remedy}")
     return found
 
 
@@ -192,14 +187,11 @@ def _preferred(table: Table, columns: list[int], notices: list[Notice]) -> list[
 
 def _rawest(table: Table, columns: list[int]) -> list[int]:
     """Keep one stage of each column. The numbers must agree, since light is "filtered" too."""
-    words = {column: table.labels[column].words for column in columns}
+    words, values = {column: table.labels[column].words for column in columns}, table.values
     processed = {column for column in columns if words[column] & WORDS["processing_stage"]}
     stages = {c: 0 if "raw" in words[c] else 2 if c in processed else 1 for c in columns}
-    later = {
-        column
-        for column, earlier in permutations(columns if len(set(stages.values())) > 1 else [], 2)
-        if stages[earlier] < stages[column] and proportional(*table.values[:, [column, earlier]].T)
-    }
+    orders = permutations(columns if len(set(stages.values())) > 1 else [], 2)
+    later = {a for a, b in orders if stages[b] < stages[a] and proportional(*values[:, [a, b]].T)}
     return [column for column in columns if column not in later]
 
 
@@ -211,13 +203,10 @@ def _without_echoes(table: Table, currents: list[int], voltages: list[int]) -> l
     kept: dict[int, FloatArray] = {}
     for column, amps in zip(currents, values, strict=True):
         label = table.labels[column]
-        echo = not label.words & WORDS["direction"] and any(
-            _repeats(label, amps, table.labels[earlier], other) for earlier, other in kept.items()
-        )
-        echo |= not label.words & WORDS["light_or_dark"] and any(
-            is_copy(np.abs(amps), np.abs(one - other))
-            for one, other in combinations(kept.values(), 2)
-        )
+        repeats = (_repeats(label, amps, table.labels[c], other) for c, other in kept.items())
+        differences = (is_copy(abs(amps), abs(a - b)) for a, b in combinations(kept.values(), 2))
+        echo = not label.words & WORDS["direction"] and any(repeats)
+        echo |= not label.words & WORDS["light_or_dark"] and any(differences)
         held = table.labels[column - 1].quantity == "voltage" and column - 1 not in voltages
         if not echo and not (kept and held and is_steady(table.finite(column))):
             kept[column] = amps

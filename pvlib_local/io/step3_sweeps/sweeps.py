@@ -3,12 +3,12 @@
 import random
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..._arrays import FloatArray
-from ...errors import InputError, Notice
+from ...errors import Notice
 from .. import limits
 from ..options import ReadOptions
 from ..step1_rows.sheets import Sheet
@@ -19,8 +19,8 @@ from .columns import Pair, choose_columns
 from .splitting import Rows, mirrored_columns, row_groups, split_sweeps, without_padding
 
 _D_OR_L = re.compile(r"(?<![a-z])[dl](?![a-z])", re.IGNORECASE)
-# A long file is sampled by this many lines at each end, and this many between. Judgement.
-_AT_EACH_END, _BETWEEN = 300, 3000
+# A long file is sampled by this many lines at its start, and this many more. Judgement.
+_AT_THE_START, _SAMPLED = 300, 3000
 # A single sweep never steps back by this share of its range. Judgement.
 _LARGEST_STEP_BACK = 0.01
 
@@ -128,28 +128,20 @@ def _join_as_loop(first: RawSweep, second: RawSweep) -> None:
 
 def refuse_one_long_sweep(sheet: Sheet, options: ReadOptions) -> None:
     """Refuse a text that is a single sweep past the limit. Any other is counted once parsed."""
-    if len(sheet.lines) <= max(limits.MOST_POINTS, 2 * _AT_EACH_END + _BETWEEN):
+    if len(sheet.lines) <= limits.MOST_POINTS:
         return
     lines = list(filter(str.strip, sheet.lines))
-    middle = range(_AT_EACH_END, len(lines) - _AT_EACH_END)
-    if len(middle) < _BETWEEN:
-        return
-    # At even intervals, many short sweeps could look like one long one.
-    places = sorted(random.Random(0).sample(middle, _BETWEEN))
-    sample = lines[: middle.start] + [lines[place] for place in places] + lines[middle.stop :]
     try:
-        tables, _ = find_tables(Sheet(sheet.name, map(sheet.dialect.split, sample), sheet.dialect))
-        if len(tables) != 1 or len(tables[0].values) < _BETWEEN + _AT_EACH_END:
-            return
-        (table,) = tables
-        pairs = choose_columns(table, options)
-    except InputError:
+        # At even intervals, many short sweeps could look like one long one.
+        places = sorted(random.Random(0).sample(range(_AT_THE_START, len(lines)), _SAMPLED))
+        sample = lines[:_AT_THE_START] + [lines[place] for place in places]
+        (table,), _ = find_tables(replace(sheet, rows=map(sheet.dialect.split, sample)))
+        (pair,) = choose_columns(table, options)
+    except ValueError:  # too few lines, or not one table with one pair of columns
         return
-    if len(pairs) != 1:
-        return
-    voltage, current = table.values[:, [pairs[0].voltage, pairs[0].current]].T
+    voltage, current = table.values[:, [pair.voltage, pair.current]].T
     rising = voltage * np.sign(voltage[-1] - voltage[0])
     one_way = np.max(np.maximum.accumulate(rising) - rising) < _LARGEST_STEP_BACK * np.ptp(rising)
-    if one_way and np.isfinite(current).all() and len(row_groups(table, pairs)) == 1:
+    if one_way and np.isfinite(current).sum() >= _SAMPLED and len(row_groups(table, [pair])) == 1:
         count = len(lines) - len(sample) + len(voltage)
         limits.require_at_most(count, limits.MOST_POINTS, "The curve has {} points")

@@ -90,13 +90,10 @@ class Context:
 
     def conditions(self, options: ReadOptions, *quantities: str) -> dict[str, Any]:
         """Return conditions by their keywords. The file is not asked for one that is given."""
-        found: dict[str, Any] = {
-            KEYWORDS[quantity]: getattr(options, KEYWORDS[quantity]) or self.condition(quantity)
-            for quantity in quantities
-        }
-        if found.get("cells_in_series"):
-            found["cells_in_series"] = int(found["cells_in_series"])
-        return found
+        wanted = {KEYWORDS[quantity]: quantity for quantity in quantities}
+        found = {key: getattr(options, key) or self.condition(x) for key, x in wanted.items()}
+        cells = found.get("cells_in_series")
+        return found | {"cells_in_series": int(cells)} if cells else found
 
     def condition(self, quantity: str) -> float | None:
         """Return a condition in the package's unit, or None if the file does not settle it.

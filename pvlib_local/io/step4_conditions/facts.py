@@ -23,9 +23,9 @@ _AFTER_VALUE = re.compile(rf"\s*(?:(?:±|\+/-)\s*{NUMBER}\s*)?([^\t,;]*)")
 _REMARK = re.compile(r"[(\[]([^][()]*\s)?[-+]?\d[^][()]*[)\]]$")  # with a number, after a title
 _POWER_OF_TEN = re.compile(r"(\d) ?[x×*·] ?10(?:\^|\*\*|(?=-))[({]?([-+]?\d+)[)}]?")
 _SUPERSCRIPT = re.compile(r"(?<=10)[⁻⁺]?[⁰¹²³⁴-⁹]+")
+_SIDE, _METRES = rf"({NUMBER}) ?", "([µμumc]?m)"
 _PRODUCT = re.compile(
-    rf"(?<![\w.,])({NUMBER}) ?([µμumc]?m)? ?[x×*] ?({NUMBER}) ?(?:([µμumc]?m)(?:\^?[2²])?(?!\w))?",
-    re.IGNORECASE,
+    rf"(?i)(?<![\w.,]){_SIDE}{_METRES}? ?[x×*] ?{_SIDE}(?:{_METRES}(?:\^?[2²])?(?!\w))?"
 )
 
 # A number in a name, perhaps with a unit, and what may stand before it. A whole number has an
@@ -94,10 +94,7 @@ def facts_in(rows: list[Row], dialect: Dialect) -> list[Fact]:
 
 def facts_beside(table: Table, used: set[int]) -> list[Fact]:
     """Return the facts in the columns of a table that hold no curve."""
-    rows = [
-        ["" if column in used else cell.strip() for column, cell in enumerate(row)]
-        for row in table.first_rows
-    ]
+    rows = [["" if n in used else x.strip() for n, x in enumerate(row)] for row in table.first_rows]
     facts = []
     for column, cells in table.texts.items():
         if column in used or len(set(cells.values())) < min(len(cells), ROWS_KEPT) / 2:
@@ -209,13 +206,10 @@ def _unit_after(text: str) -> tuple[Unit | None, str, int]:
 
 def _merged(facts: list[Fact]) -> list[Fact]:
     """Gather the values of a key that comes several times."""
-    groups: dict[tuple[str, Unit | None], list[Fact]] = {}
+    groups: dict[tuple[str, Unit | None], tuple[Fact, list[str]]] = {}
     for fact in facts:
-        groups.setdefault((fact.key.text, fact.unit), []).append(fact)
-    return [
-        replace(group[0], values=tuple(x for fact in group for x in fact.values))
-        for group in groups.values()
-    ]
+        groups.setdefault((fact.key.text, fact.unit), (fact, []))[1].extend(fact.values)
+    return [replace(first, values=tuple(values)) for first, values in groups.values()]
 
 
 def facts_in_name(name: str, origin: str) -> list[Fact]:
@@ -235,9 +229,7 @@ def facts_in_name(name: str, origin: str) -> list[Fact]:
         neighbours = split_words(before)[-2:] + after[:1]
         if unit is None:
             # T2 is more likely the second sample, and temp_2 a scratch file.
-            counted = (
-                value < LOWEST_BARE_KELVIN if word == "T" else word == "temp" and len(number) < 2
-            )
+            counted = {"T": value < LOWEST_BARE_KELVIN, "temp": len(number) < 2}.get(word)
             stated = announced and not spelling and ("=" in gap or not counted)
         elif unit.quantity == "irradiance":
             stated = not before.endswith("0_")  # 0_5sun may be half a sun, or five

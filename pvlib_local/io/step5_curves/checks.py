@@ -201,11 +201,8 @@ def against_summary(lit: list[Curve], facts: Iterable[Fact]) -> list[Notice]:
         # Ranges are compared, so it does not matter which result belongs to which curve.
         ratio = np.clip(1.0, min(found) / max(values), max(found) / min(values))
         if abs(ratio - 1) > _AGREEMENT:
-            message = (
-                f"The points give {ratio:.3g} times the {name.title()} that the file states. "
-                "Check the columns, their units and the area."
-            )
-            notices.append(Notice("summary-conflict", message))
+            cause = f"The points give {ratio:.3g} times the {name.title()} that the file states."
+            notices.append(Notice("summary-conflict", f"{cause} Check columns, units and area."))
     return notices
 
 

@@ -61,10 +61,8 @@ def locate_sweeps(table: Table, source: TableSource, options: ReadOptions) -> It
     sweeps = find_sweeps(table, pairs)
     _name_from_summary(sweeps, facts)
     devices = {name: place for place, name in enumerate(dict.fromkeys(x.device for x in sweeps))}
-    listed = [
-        {plain(name): place for place, name in enumerate(fact.values)}
-        for fact in filter(_lists_names, chain(facts, *source.inherited))
-    ]
+    summaries = filter(_lists_names, chain(facts, *source.inherited))
+    listed = [{plain(name): place for place, name in enumerate(x.values)} for x in summaries]
     owns = [column_facts(table, x.rows, used) + facts_in_name(x.name, "the label") for x in sweeps]
     bare = bare_temperatures(chain(facts, *owns), table.dialect) | source.bare
     titled = facts_in_name(source.title, "the title")

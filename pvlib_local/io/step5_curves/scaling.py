@@ -36,10 +36,8 @@ def in_package_units(
     column, unit, implied = current_unit(table, pair, at_zero, options, context)
     current = table.values[sweep.rows, column] * unit.scale
     if 2 * np.sum(np.abs(current) > _LARGEST_CURRENT) > current.size:
-        raise InputError(
-            f"The current reaches {np.nanmax(np.abs(current)):.2g}, which no device's does. "
-            f"Check {option('current_column', 'current_unit')}."
-        )
+        cause = f"The current reaches {np.nanmax(np.abs(current)):.2g}, which no device's does."
+        raise InputError(f"{cause} Check {option('current_column', 'current_unit')}.")
     area = context.conditions(options, "area")["area_cm2"] or implied
     if implied and not options.area_cm2:
         context.sources.setdefault("area", "the ratio of current to density")

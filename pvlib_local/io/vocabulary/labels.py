@@ -27,9 +27,8 @@ _UNCERTAINTY = re.compile(r"[Δ∆δσ±]|u\([UVIJ]\)")
 _FACTOR = re.compile(r"[x×*]\s?10|10\s?\^|\b1e[-+]?\d")
 # In "J 0.5 sun" the unit is the number's, not the column's. "Temp 1 °C" is the first sensor.
 _CONDITION = re.compile(
-    r"(?<![^\W_])(?:(?:\d{2,}|(?<![a-z] )\d)(?:[.,]\d+)? ?°C"
-    r"|\d+(?:[.,]\d+)?(?:e[-+]?\d+)? ?(?:(?:% ?)?suns?|min|m?W/c?m\^?[2²]))(?![^\W_])",
-    re.IGNORECASE,
+    r"(?i)(?<![^\W_])(?:(?:\d{2,}|(?<![a-z] )\d)(?:[.,]\d+)? ?°C"
+    r"|\d+(?:[.,]\d+)?(?:e[-+]?\d+)? ?(?:(?:% ?)?suns?|min|m?W/c?m\^?[2²]))(?![^\W_])"
 )
 # Only this many characters of a label are read, which bounds the time. Judgement.
 _LONGEST_LABEL = 200

@@ -30,6 +30,7 @@ _LONGEST_UNIT = 40
 
 _PREFIXES = {"": 1.0, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12, "k": 1e3}
 _PREFIX_NAMES = {"milli": "m", "micro": "u", "mikro": "u", "nano": "n", "pico": "p", "centi": "c"}
+_UNIT_NAMES = {"met(er|re)s?": "m", "volts?": "v", "amp(ere|ère)?s?": "a", "watts?": "w"}
 _AREAS_CM2 = {"m": 1e4, "dm": 100.0, "cm": 1.0, "mm": 1e-2, "um": 1e-8}
 _CYRILLIC = {"мк": "u", "вт": "w", "(?<=°)с|с(?=м)": "c", "м": "m", "н": "n", "в": "v", "а": "a"}
 _LENGTH = "(m|dm|cm|mm|um)"
@@ -41,10 +42,7 @@ _SPELLINGS = (
     (r"â|[\^${}()\[\]]|\*\*", ""),
     (r"\bper\b|_per_", "/"),
     (r"[\s_·⋅*.]", ""),
-    (r"met(er|re)s?", "m"),
-    (r"volts?", "v"),
-    (r"amp(ere|ère)?s?", "a"),
-    (r"watts?", "w"),
+    *_UNIT_NAMES.items(),
     *_PREFIX_NAMES.items(),
     (rf"sq(?:r|uare)?{_LENGTH}$", r"\g<1>2"),
     (r"(?<=m)(sq|[?\ufffd]+)$", "2"),  # a superscript that an earlier conversion lost
