@@ -201,10 +201,8 @@ def cause_of(error: Exception) -> str:
     """Word an exception for a record."""
     if isinstance(error, InputError):
         return str(error)
-    return (
-        f"An unexpected {type(error).__name__} stopped the work on this input ({error}). "
-        "This is probably a fault in pvlib-local: please report it, with the file."
-    )
+    cause = f"An unexpected {type(error).__name__} stopped the work on this input ({error})."
+    return f"{cause} This is probably a fault in pvlib-local: please report it, with the file."
 
 
 def _gather(placed: Placed, group_by: Part, device_by: Part, keep_curves: bool) -> list[BatchFit]:
@@ -235,10 +233,8 @@ def _fit_curve(
         curve = checked(curve)
         result = fit(curve.between(*voltage_range) if voltage_range else curve, **options)
         if not math.isfinite(result.rmse):
-            raise InputError(
-                f"No diode circuit gives these currents of up to {abs(curve.current).max():.2g} "
-                f"{curve.current_unit}. Check that the columns are a voltage and a current."
-            )
+            top = f"{abs(curve.current).max():.2g} {curve.current_unit}"
+            raise InputError(f"No diode circuit gives currents of up to {top}. Check the columns.")
         record, fitted = result.to_dict() | AS_MEASURED, result.curve
         if voltage_range or fitted.voltage.size < curve.voltage.size:
             whole = curve_record(replace(curve, warnings=result.warnings))

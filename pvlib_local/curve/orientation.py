@@ -116,13 +116,16 @@ def _is_offset(voltage: FloatArray, current: FloatArray, share: float) -> bool:
 
     A photocurrent flows against the diode's forward current. So this is one only if a knee ends
     it, as in a cell with a blocking contact or a breakdown, and it is not both faint and dwarfed.
+    A large one also counts unless the other side turns on, which soft reverse leakage does not.
     """
-    far, (zero, half, end) = current[0], np.interp(np.linspace(0, voltage[-1], 3), voltage, current)
+    places = voltage[0], voltage[0] / 2, 0, voltage[-1] / 2, voltage[-1]
+    far, middle, zero, half, end = np.interp(places, voltage, current)
     knee = (half - end) - (zero - half) > _PLATEAU_SPREAD * zero
-    rectification = (far - zero) * voltage[-1] / -voltage[0] / max(abs(zero - end), 1e-300)
     if share < SURELY_LIT:
-        return not knee or rectification > _STRONG_RECTIFICATION
-    return not knee and rectification > _STRONG_RECTIFICATION and -voltage[0] > _LOWEST_KNEE
+        dwarfed = (far - zero) * voltage[-1] > _STRONG_RECTIFICATION * (end - zero) * voltage[0]
+        return not knee or dwarfed
+    turns_on = far - zero > _STRONG_RECTIFICATION * abs(middle - zero)
+    return not knee and turns_on and far > 2 * zero and -voltage[0] > _LOWEST_KNEE
 
 
 def _at_zero(voltage: FloatArray, current: FloatArray) -> float:

@@ -8,9 +8,9 @@ LARGEST_UNPACKED_BYTES = 500_000_000
 MOST_LINES = 5_000_000
 MOST_CELLS = 50_000_000
 MOST_POINTS = 1_000_000
-# Calamine takes about 45 bytes for each cell of a sheet's span, empty or not. So a span may exceed
+# Calamine takes about 60 bytes for each cell of a sheet's span, empty or not. So a span may exceed
 # the first number only if it is at most the second times the filled cells.
-MOST_SPARSE_CELLS, MOST_SPAN_PER_CELL = 4_000_000, 20
+MOST_SPARSE_CELLS, MOST_SPAN_PER_CELL = 2_000_000, 20
 
 
 def require_at_most(count: int, limit: int, what: str) -> None:

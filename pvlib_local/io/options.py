@@ -91,14 +91,12 @@ def measure(text: str, quantity: str) -> float:
 
 def given_units(options: ReadOptions) -> tuple[Unit | None, Unit | None]:
     """Return the units that the options name, and refuse any that is not one."""
-    units = []
-    for keyword, quantities, examples in (
-        ("voltage_unit", ("voltage",), "V or mV"),
-        ("current_unit", CURRENTS, "A, mA, uA, nA, A/cm2, mA/cm2 or A/m2"),
-    ):
-        text = getattr(options, keyword)
-        unit = None if text is None else parse_unit(str(text))
-        if text is not None and (unit is None or unit.quantity not in quantities):
-            raise InputError(f"{option(keyword)} takes a unit such as {examples}, not {text!r}.")
-        units.append(unit)
-    return units[0], units[1]
+    volt = _unit(options, "voltage_unit", ("voltage",), "V or mV")
+    return volt, _unit(options, "current_unit", CURRENTS, "A, mA, uA, nA, A/cm2, mA/cm2 or A/m2")
+
+
+def _unit(options: ReadOptions, keyword: str, kinds: tuple[str, ...], examples: str) -> Unit | None:
+    unit = None if (text := getattr(options, keyword)) is None else parse_unit(str(text))
+    if text is not None and (unit is None or unit.quantity not in kinds):
+        raise InputError(f"{option(keyword)} takes a unit such as {examples}, not {text!r}.")
+    return unit

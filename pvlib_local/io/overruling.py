@@ -27,10 +27,8 @@ def as_stated(
     """
     wholes = _readings({}, [line for line in lines if "curve" not in line])
     named = [line for line in lines if "curve" in line]
-    if all(line.get("skip", True) for line in named):
-        wholes = [stated for stated in wholes if not stated.get("skip")]
-    if not wholes:
-        return []
+    if all(x.get("skip") for x in wholes) and all(x.get("skip", True) for x in named):
+        return []  # without opening the file, which may hold no curve
     found = [(sweep, stated) for stated in wholes for sweep in find(stated | given)]
     sweeps = list(_with_unique_names([sweep for sweep, _ in found], apart=len(wholes) > 1))
     labels = {str(n + 1): n for n in range(len(sweeps))}

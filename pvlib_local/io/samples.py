@@ -21,6 +21,9 @@ from .vocabulary.units import plain
 # A line's values, under the names of `ReadOptions` where it has them. "line" says where it stood.
 Line = dict[str, Any]
 
+_GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3}|\.\d\d0)(?!\d)")
+_FORMULA_GUARD = re.compile(r"^'(?=\s*[-=+@])")  # keeps a spreadsheet from running a name
+
 
 class SampleSheet(dict[str, list[Line]]):
     """The lines of a sample sheet by the real path of each file, patterns before exact names."""
@@ -113,8 +116,8 @@ def _value(name: str, text: str, unit: str) -> tuple[str, Any]:
     if not name:
         raise InputError(f"{text!r} stands in a column that has no heading.")
     if name in ("area", "temperature", "irradiance"):
-        if re.match(r"[1-9]\d{0,2},\d{3}(?!\d)", text):
-            raise InputError(f"The comma in {text!r} may group thousands. Use a point, or none.")
+        if _GROUPED.match(text) and ("," in text or name == "irradiance") and "sun" not in text:
+            raise InputError(f"The mark in {text!r} may group thousands. Write it as 1000 or 1.0.")
         bare = bool(re.fullmatch(NUMBER, text))
         return KEYWORDS[name], measure(text.replace(",", ".") + unit * bare, name)
     if name in ("skip", "light"):
@@ -132,4 +135,4 @@ def _value(name: str, text: str, unit: str) -> tuple[str, Any]:
         return name, (int(ends[1]), int(ends[2]))
     if name in (*COLUMNS, "cells_in_series") and re.fullmatch(r"\d{1,9}([.,]0+)?", text):
         return name, int(re.split("[.,]", text)[0])
-    return name, re.sub(r"^'(?=\s*[-=+@])", "", text)  # the mark that kept it from a formula
+    return name, _FORMULA_GUARD.sub("", text if name == "file" else text.replace("\xa0", " "))

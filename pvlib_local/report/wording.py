@@ -96,11 +96,9 @@ def conditions(record: Record) -> str:
 
 def reading(record: Record) -> str:
     """Say where the points stood in their file, and in which units."""
-    form = (
-        "Read from {}: voltage in column {voltage_column} ({voltage_unit}), current in column "
-        "{current_column} ({current_unit})"
-    )
-    return form.format(where(how), **how) if (how := record["read_as"]) else ""
+    form = "Read from {}: voltage in column {voltage_column} ({voltage_unit}), "
+    form += "current in column {current_column} ({current_unit})"
+    return form.format(where(how), **how) if (how := record.get("read_as")) else ""
 
 
 def metrics(record: Record) -> str:

@@ -46,6 +46,12 @@ def test_a_small_dark_current_with_an_offset_stays_dark(lowest, offset):
     assert (curve.illuminated, curve.warnings) == (False, ())
 
 
+def test_a_short_light_sweep_with_reverse_leakage_stays_light():
+    voltage = np.linspace(-2, 0.4, 60)
+    current = 0.03 * (1 + np.minimum(voltage, 0) ** 2 - 0.01 * voltage)
+    assert Curve.from_points(voltage, current).key_points.isc == pytest.approx(0.03, rel=0.01)
+
+
 def test_an_s_shape_that_nears_zero_is_not_clipped():
     voltage = np.linspace(0, 1.2, 121)
     curve = Curve.from_points(voltage, 0.02 / (1 + np.exp((voltage - 0.6) / 0.04)))

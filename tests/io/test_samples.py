@@ -99,6 +99,7 @@ def test_a_workbook_or_a_data_frame_as_the_sheet(stated, sample, tmp_path, monke
         ("file,area\nb.txt,0,16", "line 2"),
         ("file,temperature\nb.txt,25", "line 2 .* no unit of temperature"),
         ("file;irradiance\nb.txt;1,000", "may group thousands"),
+        ("file;irradiance\nb.txt;1.000", "may group thousands"),
         ("file,rows\nb.txt,Mar-80", "write 3 to 80"),
         ("file,skip\nb.txt,perhaps", "yes or no"),
         ("file,current_unit\nb.txt,V", "line 2 .* takes a unit"),

@@ -112,10 +112,8 @@ def _workbook_sheets(content: bytes) -> Iterator[Sheet]:
     except (InputError, KeyboardInterrupt, SystemExit, GeneratorExit):
         raise
     except BaseException as error:  # a panic in calamine's Rust is no Exception
-        raise InputError(
-            f"The file is an archive, or a damaged or protected workbook ({error}). "
-            "Unpack it, or save it again as a workbook or as text."
-        ) from error
+        cause = f"The file is an archive, or a damaged or protected workbook ({error})."
+        raise InputError(f"{cause} Unpack it, or save it again as a workbook or text.") from error
 
 
 def _typed(cell: object) -> str:

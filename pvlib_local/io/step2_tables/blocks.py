@@ -27,7 +27,7 @@ _OVERFLOW = 9e37
 _TEXT, _EMPTY, _NUMBER = -1, 0, 1
 # An error message, and a number with stray characters. Their lengths are judgements.
 _ERROR = re.compile(r"\W*(err(or)?|fail(ed|ure)?|invalid|bad|timeout)\b.{0,6}", re.IGNORECASE)
-_STAMP = re.compile(r"\s*\d+[-/.:]\d+[-/.:T ]")
+_STAMP = re.compile(r"\d+[-/.]\d+[-/.]\d|\d:\d\d")
 _GARBLED = re.compile(rf"([^\d:=]{{0,7}}?)(?=[-+]?\d*[.,]\d){NUMBER}([^\s:=]{{0,4}})")
 
 
@@ -156,7 +156,7 @@ def _adopt_damaged_points(block: Block, sound: Row, dialect: Dialect, line: int)
 
 def _is_empty_scan(row: Row, block: Block) -> bool:
     """Tell whether a row is only a time stamp, in a block that has a named scan in each row."""
-    return len(row) <= 2 and bool(_STAMP.match(row[0])) and block.has_named_rows
+    return len(row) <= 2 and bool(_STAMP.search(row[0])) and block.has_named_rows
 
 
 def _continues(before: list[int], kinds: list[int]) -> bool:

@@ -36,9 +36,8 @@ def is_counter(values: FloatArray) -> bool:
 def is_stepped(values: FloatArray) -> bool:
     """Tell whether most steps are of one size, as a source's are."""
     steps = np.abs(np.diff(values))
-    if not steps.size:
-        return False
-    return bool(np.mean(np.abs(steps - np.median(steps)) < _STEP_TOLERANCE * steps) > _EQUAL_STEPS)
+    equal = steps.size and np.mean(np.abs(steps - np.median(steps)) < _STEP_TOLERANCE * steps)
+    return bool(equal > _EQUAL_STEPS)
 
 
 def has_even_steps(values: FloatArray) -> bool:

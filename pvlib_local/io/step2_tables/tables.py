@@ -213,8 +213,8 @@ def _transposed(block: Block, sheet: Sheet) -> Block | None:
     names, values = list(block.texts[0].values()), block.matrix()
     quantities = [parse_label(name).quantity for name in names[:ROWS_KEPT]]
     # Over a scan in each row, the corner names the rows, and the voltages follow it.
-    top = values[0, 1 : block.widths[0]]
-    if quantities[0] in ("", "other") and names[1][:1].isdigit() and is_swept(top):
+    top = values[0, np.isfinite(values[0])]
+    if quantities[0] in ("", "other") and any(map(str.isdigit, names[1])) and is_swept(top):
         names[0] = "voltage"
     elif "voltage" not in quantities[: 2 if set(quantities) & set(CURRENTS) else 1]:
         return None

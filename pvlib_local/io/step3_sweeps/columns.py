@@ -57,8 +57,7 @@ def used_columns(pairs: list[Pair]) -> set[int]:
 
 def choose_columns(table: Table, options: ReadOptions) -> list[Pair]:
     """Return the table's sweeps, or refuse a table whose columns cannot be told apart."""
-    labels = table.labels
-    numeric = table.numeric
+    labels, numeric = table.labels, table.numeric
     voltages, currents = (_required(table, options, keyword) for keyword in COLUMNS)
     notices: list[Notice] = []
     if not voltages:
@@ -71,7 +70,7 @@ def choose_columns(table: Table, options: ReadOptions) -> list[Pair]:
         found = found or [c for c in free if labels[c].quantity in ("isc", "jsc") and voltages]
         currents = _without_echoes(table, _preferred(table, found, notices), voltages)
     if not voltages or not currents:
-        voltages, currents = _guess(table, numeric, voltages, currents)
+        voltages, currents = _guess(table, voltages, currents)
         doubt = f"No label settles it, so {table.listed(voltages)} was taken as the voltage"
         notices.append(_assumed(f"{doubt} and {table.listed(currents)} as the current"))
     elif not labels[numeric[-1]].text and not options.current_column and _lacks_labels(table):
@@ -223,14 +222,11 @@ def _repeats(label: Label, amps: FloatArray, earlier: Label, other: FloatArray) 
     return bool(np.abs(difference).max() < _ECHO_TOLERANCE * np.abs(other).max())
 
 
-def _guess(
-    table: Table, numeric: list[int], voltages: list[int], currents: list[int]
-) -> tuple[list[int], list[int]]:
-    taken = voltages + currents
+def _guess(table: Table, voltages: list[int], currents: list[int]) -> tuple[list[int], list[int]]:
+    taken, numeric = voltages + currents, table.numeric
     free = [c for c in numeric if c not in taken and _may_be_anything(table.labels[c])]
     if len(free) + bool(voltages) + bool(currents) > 2:
-        free = [c for c in free if not shapes.is_counter(table.values[:, c])]
-        free = [c for c in free if np.ptp(table.finite(c)) > 0]
+        free = [c for c in free if table.span(c) > 0 and not shapes.is_counter(table.values[:, c])]
     if not taken and len(free) > 2 and _only_extras_follow(table, free):
         free = free[:2]
     if not taken and len(free) > 2 and _alternate(table, free):

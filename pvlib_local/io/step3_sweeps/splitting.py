@@ -15,6 +15,7 @@ from ..vocabulary.units import plain
 from .columns import Pair, used_columns
 
 Rows = NDArray[np.intp]
+Groups = dict[tuple[str, str], Rows]  # by the names of the device and of the sweep
 
 # A step back by less than this share of the voltage's range is noise. Judgement.
 _LEAST_TURN = 0.1
@@ -194,7 +195,7 @@ def mirrored_columns(voltage: FloatArray, currents: list[FloatArray]) -> list[bo
     return marks
 
 
-def row_groups(table: Table, pairs: list[Pair]) -> dict[tuple[str, str], Rows]:
+def row_groups(table: Table, pairs: list[Pair]) -> Groups:
     """Return the rows of each device and sweep, by their names."""
     used, count = used_columns(pairs), len(table.values)
     voltage, current = table.values[:, [pairs[0].voltage, pairs[0].current]].T
@@ -232,9 +233,7 @@ def row_groups(table: Table, pairs: list[Pair]) -> dict[tuple[str, str], Rows]:
     return groups
 
 
-def _grouped(
-    devices: list[list[str]], sweeps: list[list[str]], count: int
-) -> dict[tuple[str, str], Rows]:
+def _grouped(devices: list[list[str]], sweeps: list[list[str]], count: int) -> Groups:
     if not devices and not sweeps:
         return {("", ""): np.arange(count)}
     groups: dict[tuple[str, str], list[int]] = {}
@@ -282,8 +281,8 @@ def _names(table: Table, column: int) -> list[str]:
     names = [""]
     for row, value in enumerate(table.values[:, column].tolist()):
         names.append(texts.get(row) or (f"{title} {value:.12g}" if value == value else names[-1]))
-    lit = stated_light(title) if len(title) < _LONGEST_SWITCH_LABEL else None
-    lit = True if plain(title) in WORDS["light_switch"] else lit
+    short = title * (len(title) < _LONGEST_SWITCH_LABEL)
+    lit = plain(title) in WORDS["light_switch"] or stated_light(short)
     switch = {name: SWITCH.get(plain(name).split(" ")[-1]) for name in set(names[1:])}
     if lit is not None and None not in switch.values():
         return ["light" if switch[name] == lit else "dark" for name in names[1:]]

@@ -77,11 +77,8 @@ def _sweeps(
     notices = list(pair.notices)
     if mirrored:
         voltage = voltage[::-1]
-        message = (
-            "This column runs against the voltage column that it shares with others, as a sweep "
-            "in the other direction does. It was paired with the voltages in reverse order."
-        )
-        notices.append(Notice("sweep-mirrored", message))
+        cause = "This column runs against the voltages that it shares, as a return sweep does."
+        notices.append(Notice("sweep-mirrored", f"{cause} It was paired with them in reverse."))
     inside = without_padding(voltage, current)
     # Beside a longer column, a shared voltage with no current is only padding.
     unread = (np.isfinite(voltage) != np.isfinite(current)) & (np.isfinite(current) | (not shared))

@@ -201,10 +201,8 @@ class Context:
         celsius = lowest <= 0 or (lowest <= HIGHEST_BARE_CELSIUS and highest < _ROOM_KELVIN)
         kelvin = lowest > 0 and highest >= LOWEST_BARE_KELVIN
         if celsius == kelvin:
-            raise InputError(
-                f"The temperature {value:g} has no unit, and a cell can be at {value:g} °C or at "
-                f"{value:g} K. Give it with {option('temperature_kelvin')}."
-            )
+            cause = f"The temperature {value:g} has no unit, and may be {value:g} °C or {value:g} K"
+            raise InputError(f"{cause}. Give it with {option('temperature_kelvin')}.")
         unit, name = (CELSIUS, "°C") if celsius else (KELVIN, "K")
         message = f"The temperature {value:g} has no unit and was taken as {value:g} {name}."
         self.note("temperature-unit-assumed", message, "temperature")

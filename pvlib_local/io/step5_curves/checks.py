@@ -210,6 +210,5 @@ def _result(curve: Curve, name: str) -> float:
     """Return Voc [V], Isc [A] or Jsc [A/cm²], or NaN if that needs an unknown area."""
     if name == "voc":
         return curve.key_points.voc
-    if (name == "isc") == (curve.current_unit == "A"):
-        return curve.key_points.isc
-    return curve.key_points.isc / (curve.area_cm2 or np.nan)
+    same_unit = (name == "isc") == (curve.current_unit == "A")
+    return curve.key_points.isc / (1 if same_unit else curve.area_cm2 or np.nan)

@@ -23,6 +23,8 @@ from ..vocabulary.units import plain
 from .checks import Draft, light_by_content, light_by_path
 from .scaling import in_package_units
 
+Said = tuple[bool | None, bool | None, list[Fact]]  # `stated`, `hinted` and `facts` of a Draft
+
 
 @dataclass(frozen=True)
 class TableSource:
@@ -78,29 +80,19 @@ def locate_sweeps(table: Table, source: TableSource, options: ReadOptions) -> It
         device = f"{without_direction(source.title)} {sweep.device}".strip() or stem
         columns = (table.first_column + x for x in (sweep.pair.voltage, sweep.pair.current))
         where = table.place(sweep.rows) | dict(zip(COLUMNS, columns, strict=True))
-        light = light_by_content(name, own + titled, facts), hinted
-        read = partial(_draft, table, sweep, context, light, facts)
-        yield Located(name or stem, device, where, read)
+        said = light_by_content(name, own + titled, facts), hinted, facts
+        yield Located(name or stem, device, where, partial(_draft, table, sweep, context, said))
 
 
-def _draft(
-    table: Table,
-    sweep: RawSweep,
-    context: Context,
-    light: tuple[bool | None, bool | None],
-    facts: list[Fact],
-    options: ReadOptions,
-) -> Draft:
-    """Make a sweep's curve. `light` is what the file says of that, and what its name hints."""
+def _draft(table: Table, sweep: RawSweep, base: Context, said: Said, options: ReadOptions) -> Draft:
+    """Make a sweep's curve."""
     named = options.voltage_column and options.current_column
     doubts = [x for x in sweep.notices if not (named and x.code == "columns-assumed")]
-    context = replace(context, notices=doubts, sources={})
+    context = replace(base, notices=doubts, sources={})
     limits.require_at_most(sweep.rows.size, limits.MOST_POINTS, "The curve has {} points")
     if is_held(sweep.voltage):
-        raise InputError(
-            "The voltage wanders about one value, as when the maximum power point is tracked. "
-            "A curve needs a voltage sweep."
-        )
+        cause = "The voltage wanders about one value, as when the maximum power point is tracked."
+        raise InputError(f"{cause} A curve needs a voltage sweep.")
     if is_mixture(sweep.voltage, sweep.current):
         raise InputError(
             "The current jumps between several values at each voltage. Either it is only noise, "
@@ -115,8 +107,7 @@ def _draft(
     conditions |= context.conditions(options, "temperature", "cells")
     conditions |= {f"{quantity}_source": origin for quantity, origin in context.sources.items()}
     conditions["warnings"] = tuple(context.notices)
-    if sweep.direction:
-        conditions["direction"] = sweep.direction
+    conditions |= {"direction": sweep.direction} if sweep.direction else {}
 
     def make(illuminated: bool | None) -> Curve:
         curve = Curve.from_points(voltage, current, illuminated=illuminated, **conditions)
@@ -127,7 +118,7 @@ def _draft(
         origin, warnings = light.sources.get("irradiance", ""), (*curve.warnings, *light.notices)
         return replace(curve, irradiance_source=origin, warnings=warnings, **found)
 
-    return Draft(make(options.illuminated), make, *light, facts, options.illuminated is not None)
+    return Draft(make(options.illuminated), make, *said, options.illuminated is not None)
 
 
 def _lists_names(fact: Fact) -> bool:
@@ -160,7 +151,7 @@ def _name_from_summary(sweeps: list[RawSweep], facts: list[Fact]) -> None:
                 sweep.direction = stated_direction(name)
             # "1 (reverse)" is the return of the "1 (Base)" before it.
             for first, second in pairwise(sweeps):
-                numbers = {sweep.name.split()[0] for sweep in (first, second) if sweep.name}
-                if second.direction and not first.direction and len(numbers) == 1:
-                    second.device = first.device if numbers.pop().isdigit() else second.device
+                one, other = (sweep.name.partition(" ")[0] for sweep in (first, second))
+                if second.direction and not first.direction and one == other and one.isdigit():
+                    second.device = first.device
             return

@@ -55,9 +55,8 @@ def holds_pairs(table: Table, facts: list[Fact], options: ReadOptions) -> bool:
         pair = choose_columns(table, options)[0]
         values = table.values[:, [pair.voltage, pair.current]]
         volts, amps = values[np.isfinite(values).all(axis=1)].T
-        if not volts.size or is_stepped(volts) or volts.min() * volts.max() < 0:
-            return False
-        if np.dot(abs(volts) - abs(volts).mean(), abs(amps)) <= 0:
+        swept = not volts.size or is_stepped(volts) or volts.min() * volts.max() < 0
+        if swept or np.dot(abs(volts) - abs(volts).mean(), abs(amps)) <= 0:
             return False
     modes = (fact for fact in facts if fact.key.words <= WORDS["mode_key"])
     declared = any(_MODE.search(value) for fact in modes for value in fact.values)
@@ -96,10 +95,8 @@ def read_pairs(table: Table, source: TableSource, options: ReadOptions) -> JscVo
     varied = any(condition_named(fact) in ("temperature", "irradiance") for fact in own)
     varied |= any("intensity" in label.words for label in table.labels)
     if not varied and (listed or np.ptp(np.log(isc[usable])) < _LEAST_LOG_RANGE):
-        raise InputError(
-            "The file is a summary of results, with neither a sweep nor a range of intensities. "
-            "Give the file with the measured points."
-        )
+        cause = "The file is a summary of results, with neither a sweep nor a range of intensities."
+        raise InputError(f"{cause} Give the file with the measured points.")
     if left_out := int((~usable & (np.isfinite(voc) | np.isfinite(isc))).sum()):
         message = f"{left_out} pairs lack a positive Jsc, Voc or temperature and were left out."
         context.notices.append(Notice("points-missing", message))

@@ -45,11 +45,9 @@ def in_package_units(
     if density and (measured := measured_area(context, options)):
         current, density, implied = current * measured, False, measured
     if area and implied and abs(implied / area - 1) > _AREA_TOLERANCE:
-        message = (
-            f"The file's current density is for {implied:g} cm², but the area is given as "
-            f"{area:g} cm². The current was kept, so Jsc is {implied / area:.3g} times the file's."
-        )
-        context.notices.append(Notice("area-conflict", message))
+        cause = f"The file's density is for {implied:g} cm², but the area is given as {area:g} cm²."
+        effect = f"The current was kept, so Jsc is {implied / area:.3g} times the file's."
+        context.notices.append(Notice("area-conflict", f"{cause} {effect}"))
     conditions = {"area_cm2": area, "current_unit": "A/cm2" if density else "A"}
     how = table.place(sweep.rows) | read_as(table, (pair.voltage, column), (volt, unit))
     return sweep.voltage * volt.scale, current, conditions | {"read_as": how}

@@ -77,7 +77,7 @@ def _fit_row(record: Record) -> dict[str, Any]:
         row |= _estimate_columns(name, record["parameters"][name])
         if "cm2" in estimate.unit:
             row[f"{name}_{re.sub('[ /]', '_', estimate.unit)}"] = finite(estimate.value)
-    row["read_as"] = reading(record) if "read_as" in record else ""
+    row["read_as"] = reading(record)
     return row | _noise_columns(record["parameters"])
 
 
