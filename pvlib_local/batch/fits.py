@@ -234,7 +234,8 @@ def _fit_curve(
         result = fit(curve.between(*voltage_range) if voltage_range else curve, **options)
         if not math.isfinite(result.rmse):
             top = f"{abs(curve.current).max():.2g} {curve.current_unit}"
-            raise InputError(f"No diode circuit gives currents of up to {top}. Check the columns.")
+            remedy = "Check that the columns are a voltage and a current."
+            raise InputError(f"No diode circuit gives these currents of up to {top}. {remedy}")
         record, fitted = result.to_dict() | AS_MEASURED, result.curve
         if voltage_range or fitted.voltage.size < curve.voltage.size:
             whole = curve_record(replace(curve, warnings=result.warnings))

@@ -28,8 +28,10 @@ def diode_part(whole: FitResult, options: FitOptions) -> Curve | None:
     plain = options.model == "single" and not (options.required or options.bounds)
     if not (curve.illuminated and plain and is_spoiled(whole)) or options.has_own_weights:
         return None
+    shapes = [notice for notice in whole.warnings if notice.code in _SHAPES]
+    if any(x.code == "s-shape" for x in shapes) and curve.current.min() > -curve.key_points.isc:
+        return None  # the barrier already rules at open circuit, so no part is free of it
     start = curve.voltage[curve.voltage <= 0].max(initial=-np.inf)
     end = curve.voltage[curve.current < -_PAST_VOC * curve.key_points.isc].min(initial=np.inf)
     kept = (curve.voltage >= start) & (curve.voltage <= end)
-    shapes = (notice for notice in whole.warnings if notice.code in _SHAPES)
     return only(curve, kept, *shapes) if _FEWEST_POINTS <= kept.sum() < kept.size else None

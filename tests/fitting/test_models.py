@@ -230,7 +230,7 @@ def test_lmfit_s_tools_with_an_infinite_shunt():
     results = [fit(synthetic_curve(unshunted, VOLTS, noise=2e-5, seed=s)) for s in range(6)]
     for result in (
         next(r for r in results if r.cell.resistance_shunt == np.inf),
-        fit(empa_curve(183)),
+        fit(cold := empa_curve(183), weights=np.ones(cold.voltage.size)),  # the whole sweep
     ):
         found = result.lmfit
         assert found.params["resistance_shunt"].value == np.inf

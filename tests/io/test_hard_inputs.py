@@ -5,7 +5,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pvlib_local import InputError, analyse_series, fit, read_curves
+from pvlib_local import Cell, InputError, analyse_series, fit, read_curves
+from pvlib_local.circuit import ContactBarrier
+from pvlib_local.datasets import synthetic_curve
 from pvlib_local.io import find_files, read_measurements
 from pvlib_local.series_files import analyse_files
 
@@ -173,6 +175,12 @@ def test_a_sweep_far_past_voc_is_fitted_in_part(codes):
     assert "diode-part-fitted" in codes(result)
     for whole in (fit(curve, current_noise=1e-5), fit(curve, elements=["contact-barrier"])):
         assert whole.curve.voltage.size == curve.voltage.size
+
+
+def test_an_s_shape_at_open_circuit_is_fitted_whole(codes):
+    cell = Cell(0.035, 1e-9, 1.4, 0.5, 2000, elements=[ContactBarrier(0.003, 30)])
+    result = fit(synthetic_curve(cell, np.linspace(-0.2, 0.74, 95), noise=1e-5))
+    assert (result.residuals.size, "s-shape" in codes(result)) == (95, True)
 
 
 def test_a_load_that_cannot_sink_current(codes):
