@@ -15,6 +15,7 @@ from .step3_sweeps.splitting import split_sweeps
 
 # Only so many columns are tried, of a file of at most so many bytes, to bound the time. Judgement.
 _MOST_TRIED, _LARGEST_FILE = 8, 2_000_000
+_OFFER = " Two columns look like a curve. To read them, give --samples a file with the lines {}."
 
 
 def tables_in(path: Path) -> list[Table]:
@@ -28,7 +29,9 @@ def tables_in(path: Path) -> list[Table]:
 def advice(path: Path) -> str:
     """Offer a sample sheet, if two columns of the longest table give a diode's curve."""
     for table in sorted(tables_in(path), key=lambda table: len(table.values))[-1:]:
-        for pair in permutations(table.numeric[:_MOST_TRIED], 2):
+        # A time looks like a voltage, but is never negative, and seldom stands beside the current.
+        pairs = permutations(table.numeric[:_MOST_TRIED], 2)
+        for pair in sorted(pairs, key=lambda x: (min(table.finite(x[0])) >= 0, abs(x[0] - x[1]))):
             volts, amps = table.values[split_sweeps(table.values[:, pair[0]])[0]][:, pair].T
             with suppress(InputError):
                 curve = checked(Curve.from_points(volts, amps))
@@ -37,8 +40,5 @@ def advice(path: Path) -> str:
                     names = (f'"{x}"' if "," in x else x for x in (path.name, table.sheet))
                     columns = (str(table.first_column + column) for column in pair)
                     line = ",".join([*names, "{}-{}".format(*table.place()["rows"]), *columns])
-                    return (
-                        " Two columns look like a diode's curve. To read them, give --samples a "
-                        f"file in this folder with the lines `file,{','.join(PLACE)}` and `{line}`."
-                    )
+                    return _OFFER.format(f"`file,{','.join(PLACE)}` and `{line}`")
     return ""

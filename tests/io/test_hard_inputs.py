@@ -228,6 +228,24 @@ def test_conditions_in_a_title():
     assert (curve.temperature_kelvin, curve.area_cm2) == (318.15, 0.25)
 
 
+@pytest.mark.parametrize("title", ["Cell 3 [300 K; 25 mm2]", "Sample 7 (0.25 cm², 300 K)"])
+def test_conditions_in_brackets_after_a_number(title, sample, read):
+    (curve,) = read(f"{title}\nV (V)\tI (A)\n" + sample.rows("{v}\t{i}"))
+    assert (curve.temperature_kelvin, curve.area_cm2) == (300, 0.25)
+
+
+@pytest.mark.parametrize("gap", ",\t ")
+def test_a_summary_of_numbers_alone_is_no_point(gap, sample, read):
+    text = "Voc,Jsc,FF,PCE\n0.65,32.0,0.75,15.6\n" + sample.rows("{v},{i}")
+    sample.check(*read(text.replace(",", gap)))
+
+
+def test_a_wide_table_with_time_stamps_is_not_turned(sample, read):
+    extras = ",".join(str(1 + n / 2) for n in range(12))
+    labels = ",".join(["Time", "V (V)", "I (A)", *(f"aux{n}" for n in range(12))])
+    sample.check(*read(f"{labels}\n" + sample.rows("10:00:{n},{v},{i}," + extras)))
+
+
 def test_curves_keep_the_file_s_own_names():
     curves = read_curves(FOLDER / "side_by_side_named_devices.txt")
     assert [curve.name for curve in curves] == ["ctrl_s1_p1", "ctrl_s1_p2", "salt_s2_p1"]

@@ -167,7 +167,7 @@ def test_notes_and_lists_in_a_folder_are_passed_over(sample, tmp_path):
     assert find_files(tmp_path / "LICENSE") == [tmp_path / "LICENSE"]
 
 
-@pytest.mark.parametrize("form", ["{n},{n},{v},{i},{half}", "7,{i},{half},{v}"])
+@pytest.mark.parametrize("form", ["{n},{n},{v},{i},{half}", "7,{half},{i},{v}", "{t},{v},{i}"])
 def test_the_sample_sheet_that_a_refusal_offers_reads_the_file(form, sample, read, tmp_path):
     text = "A remark\n" + sample.rows(form)
     with pytest.raises(InputError, match="--samples") as refusal:

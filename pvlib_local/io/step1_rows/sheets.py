@@ -58,8 +58,7 @@ def open_sheets(path: Path) -> Iterator[Sheet]:
 def _text_sheet(name: str, lines: list[str], first_row: int = 1) -> Sheet:
     dialect = detect_dialect(lines)
     if sum(map(len, lines)) > limits.MOST_CELLS:  # counting is far quicker than parsing
-        separator = dialect.separator.strip(" ") or None
-        count = sum(len(line.split(separator)) for line in lines)
+        count = sum(len(line.split(dialect.separator.strip(" ") or None)) for line in lines)
         limits.require_at_most(count, limits.MOST_CELLS, "The file has {} cells")
     return Sheet(name, map(dialect.split, lines), dialect, lines, first_row=first_row)
 

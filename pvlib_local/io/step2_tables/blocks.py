@@ -25,9 +25,9 @@ MOST_TEXT_ROWS = 4 * ROWS_KEPT
 _OVERFLOW = 9e37
 # The kinds of cell. The product of two is negative where text and a number change places.
 _TEXT, _EMPTY, _NUMBER = -1, 0, 1
+_STAMP = re.compile(r"\d+[-/.]\d+[-/.]\d|\d:\d\d")  # a date or a time
 # An error message, and a number with stray characters. Their lengths are judgements.
 _ERROR = re.compile(r"\W*(err(or)?|fail(ed|ure)?|invalid|bad|timeout)\b.{0,6}", re.IGNORECASE)
-_STAMP = re.compile(r"\d+[-/.]\d+[-/.]\d|\d:\d\d")
 _GARBLED = re.compile(rf"([^\d:=]{{0,7}}?)(?=[-+]?\d*[.,]\d){NUMBER}([^\s:=]{{0,4}})")
 
 
@@ -123,6 +123,8 @@ def find_blocks(sheet: Sheet, stated: range) -> Iterator[Block]:
                 yield block
                 block = Block()
         count = kinds.count(_NUMBER)
+        if len(block) == 1 and 2 <= count < before.count(_NUMBER) and _heads_results(block.above):
+            block = Block([*block.above, sound])
         if count >= 2:
             before, sound = kinds, row
             if not block.widths:
@@ -157,6 +159,12 @@ def _adopt_damaged_points(block: Block, sound: Row, dialect: Dialect, line: int)
 def _is_empty_scan(row: Row, block: Block) -> bool:
     """Tell whether a row is only a time stamp, in a block that has a named scan in each row."""
     return len(row) <= 2 and bool(_STAMP.search(row[0])) and block.has_named_rows
+
+
+def _heads_results(above: list[Row]) -> bool:
+    """Tell whether a text ends in labels that have a Voc and no voltage, as a summary's do."""
+    named = {parse_label(cell).quantity for row in above[-1:] for cell in row}
+    return named & {"voc", "voltage"} == {"voc"}
 
 
 def _continues(before: list[int], kinds: list[int]) -> bool:

@@ -47,8 +47,9 @@ def has_even_steps(values: FloatArray) -> bool:
 
 
 def is_swept(values: FloatArray) -> bool:
-    """Tell whether many values move in even steps, and do not merely count."""
-    return values.size >= FEWEST_FOR_A_SHAPE and has_even_steps(values) and not is_counter(values)
+    """Tell whether many values set off one way and move in even steps, and do not merely count."""
+    onward = values.size >= FEWEST_FOR_A_SHAPE and is_monotonic(values[: FEWEST_FOR_A_SHAPE // 2])
+    return onward and has_even_steps(values) and not is_counter(values)
 
 
 def ends_as_a_logarithm(values: FloatArray) -> bool:

@@ -213,10 +213,11 @@ def _transposed(block: Block, sheet: Sheet) -> Block | None:
     names, values = list(block.texts[0].values()), block.matrix()
     quantities = [parse_label(name).quantity for name in names[:ROWS_KEPT]]
     # Over a scan in each row, the corner names the rows, and the voltages follow it.
-    top = values[0, np.isfinite(values[0])]
-    if quantities[0] in ("", "other") and any(map(str.isdigit, names[1])) and is_swept(top):
+    top, numbered = values[0, np.isfinite(values[0])], [any(map(str.isdigit, x)) for x in names]
+    leading = quantities[: 2 if set(quantities) & set(CURRENTS) else 1]
+    if leading[0] in ("", "other") and numbered[0] < numbered[1] and is_swept(top):
         names[0] = "voltage"
-    elif "voltage" not in quantities[: 2 if set(quantities) & set(CURRENTS) else 1]:
+    elif "voltage" not in leading or min(block.widths) <= FEWEST_VOLTAGES:
         return None
     turned = Block(above=[names], first_column=block.lines[0])
     for column, numbers in enumerate(values.T[1:].tolist(), 1):

@@ -115,7 +115,7 @@ class Context:
                     self._compare(value, rival, quantity)
                 return value
         if quantity == "area":  # in a title, an area needs no key
-            titled = (x for x in self.facts if x.measures == "area" and not x.key.text)
+            titled = (x for x in self.facts if x.measures == "area" and x.key.words <= {"at"})
             return next((self._convert(fact, "area") for fact in titled), None)
         return self._any_temperature() if quantity == "temperature" else None
 

@@ -23,6 +23,7 @@ _AFTER_VALUE = re.compile(rf"\s*(?:(?:±|\+/-)\s*{NUMBER}\s*)?([^\t,;]*)")
 _REMARK = re.compile(
     r"[(\[]([^][()]*\s)?[-+]?\d[^][()]*[)\]](\t|$)"
 )  # with a number, after a title
+_AS_A_SENTENCE = str.maketrans({"(": " at ", "[": " at ", ")": "", "]": ""})
 _POWER_OF_TEN = re.compile(r"(\d) ?[x×*·] ?10(?:\^|\*\*|(?=-))[({]?([-+]?\d+)[)}]?")
 _SUPERSCRIPT = re.compile(r"(?<=10)[⁻⁺]?[⁰¹²³⁴-⁹]+")
 _SIDE, _METRES = rf"({NUMBER}) ?", "([µμumc]?m)"
@@ -171,7 +172,7 @@ def _facts_in_line(line: str) -> list[Fact]:
     elif not facts and not rest:
         facts.append(Fact(Label(), (key_text,)))  # a title
     if _REMARK.search(line) and not any(fact.unit or fact.key.quantity for fact in facts):
-        facts += [fact for fact in _facts_in_line(re.sub(r"[][()]", " ", line)) if fact.unit]
+        facts += [fact for fact in _facts_in_line(line.translate(_AS_A_SENTENCE)) if fact.unit]
     return facts
 
 

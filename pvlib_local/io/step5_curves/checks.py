@@ -106,8 +106,7 @@ def _light_in(facts: list[Fact]) -> bool | None:
 def settle(drafts: list[Draft]) -> Iterator[Curve | InputError]:
     """Decide light or dark for each of a file's curves, and refuse a dark one with no diode."""
     photocurrents = sorted(draft.photocurrent for draft in drafts)
-    lit = [draft.curve for draft in drafts if draft.curve.illuminated]
-    beside_normal_light = bool(lit) and not any(map(_is_turned, lit))
+    beside_normal_light = {_is_turned(x.curve) for x in drafts if x.curve.illuminated} == {False}
     for draft in drafts:
         try:
             curve = draft.curve if draft.settled else _light_or_dark(draft, photocurrents)

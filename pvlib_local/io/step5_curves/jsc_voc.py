@@ -81,9 +81,8 @@ def read_pairs(table: Table, source: TableSource, options: ReadOptions) -> JscVo
         chosen, unit, _ = current_unit(table, pair, {pair.current: np.nan}, options, context)
         isc = table.values[:, chosen] * unit.scale
         one_sun = _implied_one_sun(table, chosen, context) * unit.scale
-    voc = table.values[:, column]
-    volt = voltage_unit(table.labels[column], voc, options, context)
-    voc = voc * volt.scale
+    volt = voltage_unit(table.labels[column], table.values[:, column], options, context)
+    voc = table.values[:, column] * volt.scale
     conditions = context.conditions(options, "area", "cells")
     kelvin = _temperatures(table, context, options)
 
