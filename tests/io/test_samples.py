@@ -68,6 +68,11 @@ def test_a_sheet_as_a_spreadsheet_saves_it(text, stated):
     assert (curve.area_cm2, curve.cells_in_series) == (0.125, 2)
 
 
+def test_a_stray_byte_garbles_no_name(stated, tmp_path):
+    (sheet := tmp_path / "s.csv").write_bytes("file,device,group\nb.txt,Größe,".encode() + b"\xff")
+    assert read_curves(tmp_path / "b.txt", samples=sheet)[0].stated_device == "Größe"
+
+
 def test_a_workbook_or_a_data_frame_as_the_sheet(stated, sample, tmp_path, monkeypatch):
     book = openpyxl.Workbook()
     for row, (v, i) in enumerate(zip(sample.voltage, sample.current(), strict=True), 5):

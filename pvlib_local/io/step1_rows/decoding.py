@@ -21,6 +21,8 @@ _SAMPLE = 1 << 16
 _BINARY_SHARE = 0.02
 # In UTF-16, half the bytes of Latin text are zero. This share is enough to tell. Judgement.
 _UTF16_ZERO_SHARE = 0.3
+# Text is UTF-8 if it has this many valid bytes beyond ASCII for each stray one. Judgement.
+_ACCENTED_PER_STRAY = 4
 
 
 def decode(content: bytes) -> str:
@@ -48,11 +50,10 @@ def _encoding(content: bytes) -> str:
     even, odd = start[::2].count(0), start[1::2].count(0)
     if abs(even - odd) > _UTF16_ZERO_SHARE * len(start):
         return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        return _code_page(content[:_SAMPLE] + b"\n" + content[-_SAMPLE:])
-    return "utf-8"
+    valid = len(content.decode("utf-8", "ignore").encode())
+    stray, accented = len(content) - valid, valid - len(content.decode("ascii", "ignore"))
+    ends = content[:_SAMPLE] + b"\n" + content[-_SAMPLE:]
+    return "utf-8" if _ACCENTED_PER_STRAY * stray <= accented else _code_page(ends)
 
 
 def _code_page(sample: bytes) -> str:
