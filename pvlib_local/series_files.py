@@ -12,7 +12,7 @@ from .curve import Curve, JscVocTable
 from .curve.jsc_voc import ONE_TEMPERATURE
 from .errors import InputError
 from .fitting.series import SeriesResult, analyse_series, split_series
-from .fitting.series.analysis import Range
+from .fitting.series.analysis import FEWEST_POINTS, Range
 from .fitting.series.result import series_error_record
 from .io import read_measurements
 from .io.step4_conditions.facts import facts_in_name
@@ -40,10 +40,8 @@ def analyse_files(
     if temperatures and "temperature_kelvin" in reading:
         raise InputError("Give --temperature or --temperatures, not both.")
     if temperatures and len(temperatures) != len(paths):
-        raise InputError(
-            f"--temperatures lists {len(temperatures)} values for {len(paths)} files. "
-            "Give one for each file."
-        )
+        counts = f"{len(temperatures)} values for {len(paths)} files"
+        raise InputError(f"--temperatures lists {counts}. Give one for each file.")
     for path, kelvin in zip(paths, temperatures or (), strict=False):
         _require_agreement(Path(path), kelvin)
     measurements: list[Curve | JscVocTable] = []
@@ -56,7 +54,17 @@ def analyse_files(
             failures.append(Analysis(series_error_record((str(path),), cause_of(error))))
     fitting |= {"temperature_range": temperature_range, "voltage_range": voltage_range}
     analyse = partial(_analysis, **fitting)
-    return [*parallel_map(analyse, split_series(measurements), jobs, False), *failures]
+    return [*parallel_map(analyse, _series(measurements), jobs, False), *failures]
+
+
+def _series(items: list[Curve | JscVocTable]) -> list[list[Curve] | JscVocTable]:
+    """Keep a sample sheet's devices apart, unless it merely names each file as a device."""
+    devices: dict[str, list[Curve | JscVocTable]] = {}
+    for item in items:
+        devices.setdefault(item.stated_device, []).append(item)
+    whole = any(len({item.source for item in own}) >= FEWEST_POINTS for own in devices.values())
+    groups = devices.values() if whole else [items]
+    return [series for own in groups for series in split_series(own)]
 
 
 def _analysis(series: list[Curve] | JscVocTable, **options: Any) -> Analysis:
@@ -71,11 +79,8 @@ def _analysis(series: list[Curve] | JscVocTable, **options: Any) -> Analysis:
 
 def _require_agreement(path: Path, kelvin: float) -> None:
     """Refuse a temperature that a file's name contradicts: the list is then in another order."""
-    named = [
-        float(fact.values[0]) * fact.unit.scale + fact.unit.offset
-        for fact in facts_in_name(path.stem, "")
-        if fact.unit and fact.unit.quantity == "temperature"
-    ]
+    facts = (fact for fact in facts_in_name(path.stem, "") if fact.measures == "temperature")
+    named = [fact.unit.convert(float(fact.values[0])) for fact in facts if fact.unit]
     if named and all(abs(value - kelvin) > ONE_TEMPERATURE for value in named):
         raise InputError(
             f"--temperatures gives {kelvin:g} K ({kelvin - 273.15:g} °C) to {path.name}, whose "

@@ -10,14 +10,17 @@ from typing import Any
 
 from ..circuit import Cell
 from ..curve import Curve
+from ..curve.physics import checked
 from ..errors import InputError
 from ..fitting import fit
 from ..fitting.options import check_fit_options
 from ..fitting.results.record import curve_record, error_record, strict
-from ..io import find_files, read_measurements
+from ..io import find_files
 from ..io.files import PathLike
 from ..io.options import ReadOptions
-from .devices import check_name_part, marked_if_noise, sort_into_devices
+from ..io.reader import curves_in
+from ..io.samples import load_samples
+from .devices import check_name_part, sort_into_devices
 from .parallel import CHUNK, parallel_map
 
 _LARGEST_HASHED_FILE = 2**30  # bytes; far above what the reader accepts
@@ -26,6 +29,8 @@ _POINTS_FOR_HYSTERESIS = 500  # kept of a curve to compare scans; a judgement, t
 AS_MEASURED = {"voltage_range_V": None, "offset_removed": None}
 
 VoltageRange = tuple[float, float]
+Part = str | None  # of a name
+Placed = Iterator[tuple[int, "BatchFit"]]  # each fit with the place of its input
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +80,7 @@ def fit_curves(
     jobs: int | None = None,
     progress: bool = True,
     voltage_range: VoltageRange | None = None,
-    group_by: str = "folder",
+    group_by: str | None = None,
     device_by: str | None = None,
     **options: Any,
 ) -> list[BatchFit]:
@@ -95,7 +100,8 @@ def fit_curves(
         Fit only between these two voltages [V]. Voc, Isc and FF still use the whole curve.
     group_by, device_by : str, optional
         The part of a name that says which group, or which device, a curve belongs to: "folder",
-        "none", the number of a part of the file's name, or a regular expression.
+        "none", the number of a part of the file's name, or a regular expression. By default the
+        sample sheet decides, and failing that the folder is the group.
     **options
         Those of `fit`.
 
@@ -126,7 +132,7 @@ def fit_files(
     progress: bool = True,
     keep_curves: bool = False,
     voltage_range: VoltageRange | None = None,
-    group_by: str = "folder",
+    group_by: str | None = None,
     device_by: str | None = None,
     **options: Any,
 ) -> list[BatchFit]:
@@ -154,9 +160,10 @@ def fit_files(
     fit_one = partial(_fit_curve, voltage_range=voltage_range, options=fitting)
     # A file with more curves than this comes back unfitted, so that the workers can share them.
     most = min(len(files), CHUNK)
-    read = partial(_fit_file, reading=reading, fit_one=fit_one, most=most, whole=keep_curves)
+    reader = ReadOptions(**reading)
+    read = partial(_fit_file, reading=reader, fit_one=fit_one, most=most, whole=keep_curves)
 
-    def placed() -> Iterator[tuple[int, BatchFit]]:
+    def placed() -> Placed:
         waiting = []
         results = parallel_map(read, files, jobs, progress and "Fitting files")
         for place, (digest, fits, curves) in enumerate(results):
@@ -170,13 +177,13 @@ def fit_files(
 
 
 def split_options(options: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Separate the reader's options from the fitter's, and refuse those that cannot work."""
+    """Separate the reader's options from the fitter's, check both, and load any sample sheet."""
     names = {field.name for field in fields(ReadOptions)}
     reading = {name: value for name, value in options.items() if name in names}
     fitting = {name: value for name, value in options.items() if name not in names}
     ReadOptions(**reading)
     check_fit_options(fitting)
-    return reading, fitting
+    return reading | {"samples": load_samples(reading.get("samples"))}, fitting
 
 
 def checksum(path: Path) -> str | None:
@@ -194,15 +201,11 @@ def cause_of(error: Exception) -> str:
     """Word an exception for a record."""
     if isinstance(error, InputError):
         return str(error)
-    return (
-        f"An unexpected {type(error).__name__} stopped the work on this input ({error}). "
-        "This is probably a fault in pvlib-local: please report it, with the file."
-    )
+    cause = f"An unexpected {type(error).__name__} stopped the work on this input ({error})."
+    return f"{cause} This is probably a fault in pvlib-local: please report it, with the file."
 
 
-def _gather(
-    placed: Iterable[tuple[int, BatchFit]], group_by: str, device_by: str | None, keep_curves: bool
-) -> list[BatchFit]:
+def _gather(placed: Placed, group_by: Part, device_by: Part, keep_curves: bool) -> list[BatchFit]:
     """Collect fits, each with the place of its input, and sort those finished into devices."""
     check_name_part(group_by, device_by)
     done: list[tuple[int, BatchFit]] = []
@@ -227,13 +230,12 @@ def _fit_curve(
     curve: Curve, voltage_range: VoltageRange | None, options: dict[str, Any]
 ) -> BatchFit:
     try:
-        curve = marked_if_noise(curve)
+        curve = checked(curve)
         result = fit(curve.between(*voltage_range) if voltage_range else curve, **options)
         if not math.isfinite(result.rmse):
-            raise InputError(
-                f"No diode circuit gives these currents of up to {abs(curve.current).max():.2g} "
-                f"{curve.current_unit}. Check that the columns are a voltage and a current."
-            )
+            top = f"{abs(curve.current).max():.2g} {curve.current_unit}"
+            remedy = "Check that the columns are a voltage and a current."
+            raise InputError(f"No diode circuit gives these currents of up to {top}. {remedy}")
         record, fitted = result.to_dict() | AS_MEASURED, result.curve
         if voltage_range or fitted.voltage.size < curve.voltage.size:
             whole = curve_record(replace(curve, warnings=result.warnings))
@@ -254,21 +256,12 @@ def _refusal(source: str, message: str, curve: Curve | None = None) -> BatchFit:
 
 
 def _fit_file(
-    path: Path,
-    reading: dict[str, Any],
-    fit_one: Callable[[Curve], BatchFit],
-    most: int,
-    whole: bool,
+    path: Path, reading: ReadOptions, fit_one: Callable[[Curve], BatchFit], most: int, whole: bool
 ) -> tuple[str | None, list[BatchFit], Sequence[Curve]]:
     """Return the checksum, the finished fits, and the curves that are still to be fitted."""
     digest = checksum(path)
     try:
-        curves = [item for item in read_measurements(path, **reading) if isinstance(item, Curve)]
-        if not curves:
-            raise InputError(
-                "The file holds a Suns-Voc measurement or pairs of Jsc and Voc, not a sweep. Use "
-                "`pvlib-local series`, or `pvlib-local diagnose` with the device's curves."
-            )
+        curves = curves_in(path, reading)
     except Exception as error:
         return digest, [_refusal(str(path), cause_of(error))], []
     if len(curves) > most:

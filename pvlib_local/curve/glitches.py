@@ -66,11 +66,9 @@ def is_abrupt(
         return False
     steps = np.abs(np.diff(current[after - readings - 1 : after + 1]))
     width = abs(voltage[after] - voltage[after - 1])
-    growth = (
-        _MOST_E_FOLDS * width / max(abs(voltage[after]), _LEAST_VOLTAGE_SHARE * np.ptp(voltage))
-    )
-    if np.abs(voltage[after - 1 : after + 1]).max() < _BELOW_ANY_KNEE:
-        growth = 0.0
+    level = max(abs(voltage[after]), _LEAST_VOLTAGE_SHARE * np.ptp(voltage))
+    flat = np.abs(voltage[after - 1 : after + 1]).max() < _BELOW_ANY_KNEE
+    growth = 0.0 if flat else _MOST_E_FOLDS * width / level
     usual = max(steps[:-1].max(), _LEAST_STEP * abs(current[after - 1]))
     return bool(steps[-1] * np.exp(-growth) > _ABRUPT * usual)
 
@@ -94,10 +92,9 @@ def without_contact(voltage: FloatArray, current: FloatArray) -> NDArray[np.bool
             live = np.append(amps[start:] >= _GONE * amps[start - 1], True)
             end = start + int(live.argmax())
             # Seen from the instrument's current limit, a steep dark curve vanishes just as fast.
-            inwards = (
-                abs(volts[start]) < abs(volts[start - 1]) and end - start > _LONG_FALL * repeats
-            )
-            off_the_limit = inwards and amps[start - 1] > _NEAR_THE_LIMIT * amps.max()
+            inwards = abs(volts[start]) < abs(volts[start - 1])
+            lasting = end - start > _LONG_FALL * repeats
+            off_the_limit = inwards and lasting and amps[start - 1] > _NEAR_THE_LIMIT * amps.max()
             if not off_the_limit and is_abrupt(volts, current[::way], start, 2 * repeats + 1):
                 marks[start : end if amps.size - end > _SHORT_TAIL * repeats else None] = True
     return lost
@@ -155,11 +152,18 @@ def clipped_points(voltage: FloatArray, current: FloatArray) -> NDArray[np.bool_
     1. Look for a flat run at the largest forward current.
     2. If the reverse current reaches the same size, that limit holds for both signs.
     3. Otherwise look for a flat run in reverse bias, well above the photocurrent.
+
+    A load that cannot sink current has its limit at zero, which a light curve meets at a corner.
     """
     clipped = _flat_end(voltage, current)
     highest, lowest = current.max(), current.min()
-    if -lowest < _LEAST_LIMIT * highest:  # a load that rests at open circuit is at no limit
-        clipped[:] = False
+    if -lowest < _LEAST_LIMIT * highest:
+        clipped = _flat_end(voltage, current - highest)
+        first = int(clipped.argmax())
+        # An S-shaped curve nears zero ever more slowly.
+        earlier, last = np.abs(np.diff(current[[first - 3, first - 2, first - 1]]))
+        clipped[first] &= current[first] <= current[first + 1 :].max(initial=lowest)
+        return clipped & (last > _APPROACH * earlier)
     if clipped.any() and abs(highest + lowest) < _FLATNESS * highest:
         at_limit = current >= highest * (1 - _FLATNESS)  # one limit holds for both signs
         return clipped | at_limit if at_limit.sum() > 1 else clipped

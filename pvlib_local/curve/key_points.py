@@ -21,6 +21,8 @@ _GRID = np.linspace(0, 1, 401)
 _ISC_REACH = 0.3
 # The line for Isc takes the points within this share of Vmp, if there are this many. Judgement.
 _ISC_WINDOW, _FEWEST_FOR_A_LINE = 0.1, 3
+# The curve bends at 0 V if the line misses it by this many mean second differences. Judgement.
+_BEND_OVER_NOISE = 3
 # The plateau runs between these shares of Vmp, and is checked from this many points. Judgement.
 _PLATEAU_START, _PLATEAU_END, _FEWEST_ON_PLATEAU = -0.15, 0.5, 5
 # Points off the plateau are kept if there are more than this many, and they span these shares of
@@ -34,6 +36,8 @@ _VOC_WINDOW, _WIDEST_VOC_WINDOW = 0.25, 0.2
 _POWER_WINDOW = 0.06
 # Its degree is the default of pvlib's `astm_e1036`, which fits the power and not the current.
 _POWER_DEGREE = 4
+# Imp is below Isc. A lamp's drift may lift it to this many times Isc. Judgement.
+_HIGHEST_IMP = 1.3
 
 
 def measured_key_points(voltage: FloatArray, current: FloatArray) -> KeyPoints:
@@ -45,9 +49,11 @@ def measured_key_points(voltage: FloatArray, current: FloatArray) -> KeyPoints:
     1. Average repeated voltages, and drop spikes.
     2. Take the point with the largest ``V I`` as a first estimate of Vmp and Imp.
     3. Isc is a in the least-squares line ``I = a + b V`` near 0 V, without points off the plateau.
+       If the curve bends at 0 V, only the first points in forward bias count.
     4. Voc is a in the least-squares parabola ``V = a + b I + c I²`` near zero current. A sweep that
        stops just short of open circuit is extended by a line.
     5. The maximum power point maximises ``V p(V)``, where p is a quartic fitted to I near Vmp.
+       It is unknown if it would give a fill factor of 1 or more, or an Imp far above Isc.
 
     With too few points for a fit, Isc is interpolated by a line and the others by a monotone cubic.
 
@@ -60,11 +66,11 @@ def measured_key_points(voltage: FloatArray, current: FloatArray) -> KeyPoints:
     best = int(np.argmax(np.where(voltage > 0, voltage * current, -np.inf)))
     if voltage.size < 3 or voltage[best] <= 0 or current[best] <= 0:
         return UNKNOWN
-    return KeyPoints(
-        _open_circuit_voltage(voltage, current, best),
-        _short_circuit_current(voltage, current, voltage[best]),
-        *_maximum_power_point(voltage, current, best),
-    )
+    voc = _open_circuit_voltage(voltage, current, best)
+    isc = _short_circuit_current(voltage, current, voltage[best])
+    vmp, imp = _maximum_power_point(voltage, current, best)
+    impossible = vmp * imp >= voc * isc or imp > _HIGHEST_IMP * isc
+    return KeyPoints(voc, isc, *((np.nan, np.nan) if impossible else (vmp, imp)))
 
 
 def merge_repeats(voltage: FloatArray, current: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -126,7 +132,13 @@ def _short_circuit_current(voltage: FloatArray, current: FloatArray, vmp: float)
     nearest = np.abs(voltage).min()
     near = np.abs(voltage) <= 2 * nearest + _ISC_WINDOW * vmp
     if near.sum() >= _FEWEST_FOR_A_LINE and nearest < _ISC_REACH * vmp:
-        return float(polyfit(voltage[near], current[near], 1)[0])
+        line = polyfit(voltage[near], current[near], 1)
+        miss = abs(np.interp(0.0, voltage, current) - line[0])
+        noise = np.abs(np.diff(current[near], 2)).mean()
+        if voltage[0] < 0 and miss > max(LEAST_PLATEAU_STEP * line[0], _BEND_OVER_NOISE * noise):
+            first = np.flatnonzero(voltage >= 0)[:_FEWEST_ON_PLATEAU]
+            line = polyfit(voltage[first], current[first], 1)
+        return float(line[0])
     if voltage[0] <= 0:
         return float(np.interp(0.0, voltage, current))
     return float(polyfit(voltage[:2], current[:2], 1)[0])
@@ -135,6 +147,7 @@ def _short_circuit_current(voltage: FloatArray, current: FloatArray, vmp: float)
 def _open_circuit_voltage(voltage: FloatArray, current: FloatArray, best: int) -> float:
     volts, amps = voltage[best:], current[best:] / current[best]
     low = amps <= _VOC_REACH
+    low[-1] |= amps[-1] < min(_VOC_TAIL, np.ptp(amps[-2:]))  # one more step would reach it
     if not low.any() or is_abrupt(voltage, current, best + int(low.argmax())):
         return np.nan
     near = np.abs(amps) < _VOC_WINDOW

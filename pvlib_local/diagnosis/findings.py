@@ -45,6 +45,7 @@ _WHY_APART = {
 _BROKEN = {
     "no-diode": "The device shows no diode: it is shorted, or it lacks contact or light.",
     "s-shape": "The curve is S-shaped, so a barrier at a contact limits this device.",
+    "current-step": "The current has a step, so shaded or weak cells limit this module.",
 }
 _FINDS_THE_CAUSE = {
     "series": "Measure the contact and sheet resistances apart, to learn which of them it is.",
@@ -194,6 +195,8 @@ def next_measurement(found: Diagnosis) -> str:
         return "Check the probes and the lamp, and measure the light curve again."
     if not (used.light and used.light.key_points.fill_factor > 0):
         return "Measure a light curve at one sun, from below 0 V to beyond Voc."
+    if "current-step" in codes:
+        return "Clean the module, and measure it again in even light."
     if "hysteresis" in codes:
         return "Measure a slower sweep: the results hold for the better scan, not a steady state."
     curves = [each for each in used.left_out if isinstance(each, Curve)]

@@ -30,7 +30,7 @@ _DEPTH = 100  # Isc over the dark current at the chord's lower end; a judgement
 # A judgement. On simulated perovskite cells the chord itself is up to 4 % off, and the two errors
 # together should stay below 10 %.
 _AGREEMENT = 0.05
-_UNSTEADY = {"hysteresis"}
+_UNSTEADY = {"hysteresis", "current-step"}
 _NOT_ONE_DIODE = {"superposition-fails", "dark-not-used", "s-shape", "poor-fit", "contact-lost"}
 
 

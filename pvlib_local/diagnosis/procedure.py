@@ -12,15 +12,17 @@ from typing import Any
 import numpy as np
 
 from ..batch import cause_of
-from ..batch.devices import check_name_part, marked_if_noise
+from ..batch.devices import check_name_part
 from ..batch.parallel import parallel_map
 from ..circuit import KeyPoints
 from ..curve import Curve, JscVocTable
+from ..curve.physics import checked
 from ..errors import InputError, Notice
 from ..fitting import FitResult, fit
 from ..fitting.results.record import finite
 from ..io import find_files, read_measurements
 from ..io.options import ReadOptions
+from ..io.samples import load_samples
 from . import findings, resistance
 from .ideality import ideality_of
 from .joint import Joint, joint_circuit
@@ -74,7 +76,7 @@ def diagnose(
     list of Diagnosis
         One for each device and each unreadable file. One that fails has a `message`.
     """
-    ReadOptions(**reading)
+    reading["samples"] = load_samples(ReadOptions(**reading).samples)
     check_name_part(device_by)
     items: list[Measurement] = []
     failures = []
@@ -111,7 +113,7 @@ def _completed(found: Diagnosis, used: Comparable) -> Diagnosis:
     # 1. Fit the light curve, and test it against the other measurements.
     lead, dark, joint = used.light or used.dark, None, None
     light = used.light if used.light and used.light.key_points.fill_factor > 0 else None
-    result = fit(marked_if_noise(lead), model="extended") if lead else None
+    result = fit(checked(lead), model="extended") if lead else None
     notices = [*found.warnings, *used.warnings]
     if light and result:
         dark = _dark_fit(used.dark, light, notices)

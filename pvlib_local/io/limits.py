@@ -8,12 +8,13 @@ LARGEST_UNPACKED_BYTES = 500_000_000
 MOST_LINES = 5_000_000
 MOST_CELLS = 50_000_000
 MOST_POINTS = 1_000_000
+# Calamine takes about 60 bytes for each cell of a sheet's span, empty or not. So a span may exceed
+# the first number only if it is at most the second times the filled cells.
+MOST_SPARSE_CELLS, MOST_SPAN_PER_CELL = 2_000_000, 20
 
 
 def require_at_most(count: int, limit: int, what: str) -> None:
     """Refuse a count past its limit; `what` is a clause with a place for the count."""
     if count > limit:
-        raise InputError(
-            f"{what.format(f'{count:,}')}, and the limit is {limit:,}. "
-            "Split the data, or thin them out."
-        )
+        found = what.format(f"{count:,}")
+        raise InputError(f"{found}, and the limit is {limit:,}. Split the data, or thin them out.")

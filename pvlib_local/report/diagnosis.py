@@ -149,7 +149,9 @@ def _in_full(found: Diagnosis) -> str:
     metrics, details = [], [paragraphs(inputs(found))]
     if fit := record["fit"]:
         metrics.append(paragraphs(wording.metrics(fit)))
-        details += [paragraphs(f"Fit of one curve: {wording.conditions(fit)}")]
+        details += [
+            paragraphs(f"Fit of one curve: {wording.conditions(fit)}", wording.reading(fit))
+        ]
         per_area = per_area_line(fit) * (found.resistance_unit != "ohm")
         details += [aligned(parameter_table(fit)), paragraphs(per_area)]
     parts = [paragraphs(found.device, *found.answer()), "\n".join(metrics + rows)]

@@ -13,6 +13,7 @@ from ..diagnostics.shape import impossible_fill_factor
 from .estimate import Estimate
 
 Record = dict[str, Any]
+SOURCES = "temperature_source", "irradiance_source", "area_source", "cells_source"
 
 # Shockley and Queisser's limit for one junction in sunlight, and one that no stack has passed.
 _HIGHEST_EFFICIENCY, _HIGHEST_STACKED_EFFICIENCY = 0.34, 0.5
@@ -49,10 +50,10 @@ def curve_record(curve: Curve | None, source: str = "") -> Record:
         "elements": [],
         "rival_circuits": [],
         "carried_by": [],
-        "device": (curve and curve.device) or None,
-        "group": None,
-        "temperature_source": (curve and curve.temperature_source) or None,
-        "irradiance_source": (curve and curve.irradiance_source) or None,
+        "device": (curve and (curve.stated_device or curve.device)) or None,
+        "group": (curve and curve.group) or None,
+        **{key: (curve and getattr(curve, key)) or None for key in SOURCES},
+        "read_as": strict(curve and curve.read_as),
     }
 
 
@@ -66,15 +67,9 @@ def error_record(source: str, message: str, curve: Curve | None = None) -> Recor
 
 def estimate_record(estimate: Estimate) -> Record:
     """Return a parameter as a record holds it."""
-    return asdict(estimate) | {
-        "value": finite(estimate.value),
-        "stderr": finite(estimate.stderr),
-        "interval95": [finite(end) for end in estimate.interval95],
-        "interval95_noise": [
-            finite(end) for end in estimate.interval95_noise or estimate.interval95
-        ],
-        "determined": bool(estimate.determined),
-    }
+    noise = estimate.interval95_noise or estimate.interval95
+    numbers = asdict(estimate) | {"interval95_noise": noise}
+    return strict(numbers) | {"determined": bool(estimate.determined)}
 
 
 def recorded_estimates(record: Record) -> dict[str, Estimate]:
@@ -89,12 +84,10 @@ def recorded_estimates(record: Record) -> dict[str, Estimate]:
 def recorded_cell(record: Record) -> Cell:
     """Return the fitted circuit of a record."""
     second = ["second-diode"] * (record["model"] == "double")
-    return Cell.of_circuit(
-        circuit_of(element_kinds(record.get("elements") or second), record["illuminated"]),
-        {name: estimate.value for name, estimate in recorded_estimates(record).items()},
-        temperature_kelvin=record["temperature_K"],
-        cells_in_series=record["cells_in_series"],
-    )
+    circuit = circuit_of(element_kinds(record.get("elements") or second), record["illuminated"])
+    values = {name: estimate.value for name, estimate in recorded_estimates(record).items()}
+    kelvin, cells = record["temperature_K"], record["cells_in_series"]
+    return Cell.of_circuit(circuit, values, temperature_kelvin=kelvin, cells_in_series=cells)
 
 
 def finite(value: float | None) -> float | None:

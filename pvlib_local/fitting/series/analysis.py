@@ -132,14 +132,15 @@ def _analyse_curves(
 
 def _analyse_table(table: JscVocTable, temperatures: Range | None) -> SeriesResult:
     pairs, notices = _pairs_of_table(table, temperatures)
+    origin: dict[str, Any] = {"source": table.source, "read_as": table.read_as}
     _require_possible_voc(pairs)
     if len(pairs.temperature_steps()) > 1:
-        points = [replace(point, source=table.source) for point in points_by_temperature(pairs)]
+        points = [replace(point, **origin) for point in points_by_temperature(pairs)]
         found = find_energies(points, pairs.cells, keep_cold=temperatures is not None)
         return _result("temperature", "jsc-voc", pairs, points, found, notices)
     one_sun = table.isc_one_sun and table.isc_one_sun * _to_density(table)
     found = intensity_findings(pairs, one_sun, DRIFT_IN_TABLE)
-    points = [replace(point, source=table.source) for point in points_by_intensity(pairs)]
+    points = [replace(point, **origin) for point in points_by_intensity(pairs)]
     result = _result("intensity", "jsc-voc", pairs, points, found, notices)
     return _at_one_sun(result, pairs, one_sun)
 
@@ -257,7 +258,9 @@ def _fitted_point(
     factor, points = _to_density(curve), curve.key_points
     kelvin = curve.temperature_kelvin or ROOM_TEMPERATURE
     voc, isc = finite(points.voc), finite(points.isc * factor)
-    point = SeriesPoint(kelvin, None, None, voc, isc, curve.source, curve.name)
+    point = SeriesPoint(
+        kelvin, None, None, voc, isc, curve.source, curve.name, read_as=curve.read_as
+    )
     try:
         result = fit(curve.between(*voltages) if voltages else curve, **options)
     except InputError as error:

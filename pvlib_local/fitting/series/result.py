@@ -16,7 +16,7 @@ Basis = Literal["dark", "light", "jsc-voc"]
 
 FEWEST_POINTS = 3  # a line through two has no scatter to give an interval
 _WIDEST_IDEALITY_RATIO = 1.5  # between the ends of a usable interval of n; a judgement
-_NO_DIODE_FITS = {"poor-fit", "s-shape", "no-diode", "not-converged"}
+_NO_DIODE_FITS = {"poor-fit", "s-shape", "current-step", "no-diode", "not-converged"}
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,8 @@ class SeriesPoint:
         Those of this point's fit.
     barrier_current : Estimate or None
         Jb, if the circuit has a contact barrier.
+    read_as : dict or None
+        Where in the file the points stood, as in `Curve`.
     """
 
     temperature_kelvin: float
@@ -48,6 +50,7 @@ class SeriesPoint:
     name: str = ""
     warnings: tuple[Notice, ...] = ()
     barrier_current: Estimate | None = None
+    read_as: dict[str, Any] | None = None
 
     def is_usable(self, estimate: Estimate, widest_ratio: float) -> bool:
         """Whether a value may enter a law.
@@ -190,6 +193,7 @@ class SeriesResult:
         return {
             "source": point.source,
             "curve": point.name or None,
+            "read_as": point.read_as,
             "temperature_K": float(point.temperature_kelvin),
             "voc_V": finite(point.voc),
             "isc_A": finite(point.isc) if self.current_unit == "A" else None,

@@ -9,7 +9,7 @@ from typing import Any
 
 from ...curve.curve import FEWEST_VOLTAGES
 from ...errors import InputError
-from .dialect import Row
+from .dialect import NUMBER, Row
 
 Named = tuple[str, list[Row]]
 
@@ -48,13 +48,8 @@ def tables_in_arrays(text: str) -> list[Named]:
         keys, *rows = csv.reader(lines[first - 1 :], delimiter=separator, skipinitialspace=True)
     except csv.Error:
         return []
-    records = [
-        {
-            key: lists[int(match[1])] if (match := _PLACEHOLDER.search(cell)) else cell
-            for key, cell in zip(keys, row, strict=False)
-        }
-        for row in rows
-    ]
+    full = ([lists[int(x[1])] if (x := _PLACEHOLDER.search(y)) else y for y in row] for row in rows)
+    records = [dict(zip(keys, row, strict=False)) for row in full]
     above = [line.split(separator) for line in lines[: first - 1]]
     return [(name, above + table) for name, table in _tables(records, "", {})]
 
@@ -73,7 +68,7 @@ def _parsed_json(text: str) -> Any:
                 raise
             lines = filter(str.strip, text.split("\n"))  # a record in each line
             return [json.loads(line, object_hook=_simplified) for line in lines]
-    except (ValueError, RecursionError) as error:
+    except ValueError as error:
         raise InputError(f"The file starts as JSON but is damaged ({error}).") from error
 
 
@@ -82,6 +77,9 @@ def _simplified(node: dict[str, Any]) -> Any:
     numbered = all(map(str.isdecimal, node))
     if numbered and len(node) >= _SHORTEST_COLUMN and not _holds_points(node):
         return list(node.values())
+    measured = all(re.fullmatch(NUMBER, key) and _is_scalar(x) for key, x in node.items())
+    if measured and len(node) >= FEWEST_VOLTAGES:  # a map from each voltage to its current
+        return [list(point) for point in node.items()]
     if _is_array(node.get("columns")) and isinstance(node.get("data"), list):
         node["data"] = [node.pop("columns"), *node["data"]]
     simple = {}
@@ -151,9 +149,8 @@ def _metadata(node: dict[str, Any]) -> dict[str, Any]:
 def _holds_points(node: Any) -> bool:
     if isinstance(node, dict):
         return any(map(_holds_points, node.values()))
-    return isinstance(node, list) and (
-        len(node) >= FEWEST_VOLTAGES or any(map(_holds_points, node))
-    )
+    items = node if isinstance(node, list) else []
+    return len(items) >= FEWEST_VOLTAGES or any(map(_holds_points, items))
 
 
 def _record_name(record: Any) -> str:

@@ -1,25 +1,17 @@
 """From bytes to text, in whichever encoding the instrument's computer used."""
 
-import codecs
 import re
 
 from ...errors import InputError
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _SIGNATURES = {
     "a picture": (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"II*\0", b"MM\0*"),
     "a PDF document": (b"%PDF",),
     "a compressed archive": (b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ"),
 }
 _CODE_PAGES = ("cp1252", "cp850", "mac_roman", "cp1251", "shift_jis", "gb18030", "big5", "euc_kr")
-_TELLTALES = re.compile(
-    r"(?<![^\W\d_])(?:[µμ][AVm]|°\s?[CF]|℃)|m²|fläche|电[压流]|電[圧壓流]|напряжение", re.IGNORECASE
-)
+_UNITS = r"(?<![^\W\d_])(?:[µμ][AVm]|°\s?[CF]|℃)|m²"
+_TELLTALES = re.compile(f"{_UNITS}|fläche|电[压流]|電[圧壓流]|напряжение", re.IGNORECASE)
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0e-\x19]")
 _FULL_WIDTH = re.compile("[\uff01-\uff5e]")
 
@@ -29,6 +21,8 @@ _SAMPLE = 1 << 16
 _BINARY_SHARE = 0.02
 # In UTF-16, half the bytes of Latin text are zero. This share is enough to tell. Judgement.
 _UTF16_ZERO_SHARE = 0.3
+# Text is UTF-8 if it has this many valid bytes beyond ASCII for each stray one. Judgement.
+_ACCENTED_PER_STRAY = 4
 
 
 def decode(content: bytes) -> str:
@@ -49,18 +43,17 @@ def narrow(text: str) -> str:
 
 
 def _encoding(content: bytes) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if content.startswith(mark):
+    for encoding in ("utf-32", "utf-16"):
+        if content.startswith(tuple("\ufeff".encode(encoding + end) for end in ("-le", "-be"))):
             return encoding
     start = content[:_SAMPLE].rstrip(b"\0")
     even, odd = start[::2].count(0), start[1::2].count(0)
     if abs(even - odd) > _UTF16_ZERO_SHARE * len(start):
         return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        return _code_page(content[:_SAMPLE] + b"\n" + content[-_SAMPLE:])
-    return "utf-8"
+    valid = len(content.decode("utf-8", "ignore").encode())
+    stray, accented = len(content) - valid, valid - len(content.decode("ascii", "ignore"))
+    ends = content[:_SAMPLE] + b"\n" + content[-_SAMPLE:]
+    return "utf-8" if _ACCENTED_PER_STRAY * stray <= accented else _code_page(ends)
 
 
 def _code_page(sample: bytes) -> str:

@@ -11,17 +11,12 @@ NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 WITH_UNIT = re.compile(rf"({NUMBER})\s?([mµμunp]?(?:V|A(?:/c?m\^?[2²])?))")
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
-_MISSING = re.compile(
-    r"|-+|\?+|\*+|n/?a|n\.a\.|null|none|#[a-z/0]+[!?]?|[-+]?1\.#[a-z]+\d*|o(ver)?fl(ow)?|ovl?d?"
-    r"|over(load|range)?",
-    re.IGNORECASE,
-)
+_OVERFLOW = r"[-+]?1\.#[a-z]+\d*|o(ver)?fl(ow)?|ovl?d?|over(load|range)?"
+_MISSING = re.compile(rf"(?i)|-+|\?+|\*+|n/?a|n\.a\.|null|none|#[a-z/0]+[!?]?|{_OVERFLOW}")
 _SEVERAL_NUMBERS = re.compile(r"[-+]?[\d.]+(?:[eE][-+]?\d+)?[;,|\s]+[-+\d.][-+\d.eE;,|\s]*")
-_GROUPED = {
-    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?:[{other}]\d*)?")
-    for mark, other in (",.", ".,")
-}
-_GROUPED_BY_SPACE = re.compile(r"[-+]?[1-9]\d{0,2}(?:[ \xa0\u202f'’]\d{3})+(?:[.,]\d*)?")
+_THOUSANDS = r"[-+]?[1-9]\d{{0,2}}(?:[{}]\d{{3}})+(?:[{}]\d*)?"  # with marks for groups, decimals
+_GROUPED = {marks[0]: re.compile(_THOUSANDS.format(*marks)) for marks in (",.", ".,")}
+_GROUPED_BY_SPACE = re.compile(_THOUSANDS.format(" \xa0\u202f'’", ".,"))
 _SPREADSHEET_NEGATIVE = re.compile(r"\((\d+[.,][\d.,]+)\)|(\d+[.,][\d.,]+)-")
 _SPELLINGS = str.maketrans({"−": "-", "–": "-", ",": ".", "D": "e", "d": "e"})
 _QUOTED_OR_WORD = re.compile(r'"([^"]*)"|(\S+)')
@@ -125,17 +120,12 @@ def detect_dialect(lines: list[str]) -> Dialect:
     plain = Dialect(separator)
     rows = [plain.split(line) for line in sample if _is_data(plain, line)]
     cells = [cell.strip() for row in rows for cell in row if plain.is_value(cell)]
-    decimals = {
-        mark
-        for mark in ",."
-        if any(mark in cell and not _GROUPED[mark].fullmatch(cell) for cell in cells)
-    }
+    decimals = {m for m in ",." for cell in cells if m in cell and not _GROUPED[m].fullmatch(cell)}
     return Dialect(separator, (set(",.") - decimals).pop() if len(decimals) == 1 else "")
 
 
 def _is_data(dialect: Dialect, line: str) -> bool:
     cells = dialect.split(line)
     others = [cell for cell in cells if not dialect.is_value(cell)]
-    return len(cells) - len(others) >= 2 and not any(
-        _SEVERAL_NUMBERS.fullmatch(cell.strip().replace("−", "-")) for cell in others
-    )
+    unsplit = (_SEVERAL_NUMBERS.fullmatch(cell.strip().replace("−", "-")) for cell in others)
+    return len(cells) - len(others) >= 2 and not any(unsplit)

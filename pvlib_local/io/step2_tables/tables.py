@@ -3,19 +3,22 @@
 import math
 from dataclasses import dataclass, replace
 from itertools import chain, islice, pairwise, repeat
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._arrays import FloatArray
 from ...curve.curve import FEWEST_VOLTAGES
 from ...errors import InputError
-from ..step1_rows.dialect import WITH_UNIT, Dialect, Row, cell_at
+from ..step1_rows.dialect import WITH_UNIT, Dialect, Row
 from ..step1_rows.sheets import Sheet
 from ..vocabulary import WORDS
 from ..vocabulary.labels import Label, parse_label
-from ..vocabulary.units import ELECTRICAL, Unit, parse_unit
+from ..vocabulary.units import CURRENTS, ELECTRICAL, Unit, parse_unit
 from .blocks import MOST_TEXT_ROWS, ROWS_KEPT, Block, find_blocks
 from .headers import Header, find_header, names_a_sweep
+from .shapes import has_even_steps, is_swept
 
 # Fewer rows than this are settings or results, unless their labels name a sweep. Judgement.
 FEWEST_ROWS = 3
@@ -25,8 +28,6 @@ _MOST_LISTED = 12
 _LONGEST_GAP = 5
 # A column "t" is in kelvin if it is in this range and its values repeat this often. Judgement.
 _KELVIN_RANGE, _LEAST_REPEATS = (200, 400), 5
-# Steps are even if their median exceeds this share of their mean. Judgement.
-_EVEN_STEPS = 0.7
 # An unlabelled index, such as a time stamp, grows by less than this share of its start. Judgement.
 _INDEX_GROWTH = 0.1
 
@@ -35,19 +36,46 @@ _INDEX_GROWTH = 0.1
 class Table:
     """Labelled columns of numbers, with the text that came since the table before.
 
-    `recognised` says that the labels name a voltage. `first_rows` includes the labels' rows.
+    `first_rows` includes the labels' rows.
+    `lines` and `first_column` are the numbers by which the user knows the rows and columns.
     """
 
     sheet: str
     dialect: Dialect
+    first_column: int
+    lines: NDArray[np.int_]
     labels: list[Label]
-    recognised: bool
     values: FloatArray
     texts: dict[int, dict[int, str]]
+    damaged: list[int]
     above: list[Row]
     first_rows: list[Row]
-    damaged: list[int]
-    first_column: int = 1
+
+    @property
+    def recognised(self) -> bool:
+        """Whether the labels name a voltage."""
+        return Header(self.labels).names_a_voltage
+
+    @property
+    def numeric(self) -> list[int]:
+        """The columns that hold any number."""
+        return np.flatnonzero(np.isfinite(self.values).any(axis=0)).tolist()
+
+    def place(self, rows: NDArray[np.intp] | slice = slice(None)) -> dict[str, Any]:
+        """Return the sheet of some rows, and the numbers of the first and the last."""
+        lines = self.lines[rows] if self.lines[rows].size else self.lines
+        return {"sheet": self.sheet or None, "rows": (int(lines.min()), int(lines.max()))}
+
+    def within(self, rows: tuple[int, int] | None) -> "Table":
+        """Return the part from one row's number to another's, or all for None."""
+        if rows is None:
+            return self
+        start, end = np.searchsorted(self.lines, [rows[0], rows[1] + 1]).tolist()
+        moved = {row: row - start for row in range(start, end)}
+        texts = {c: {moved[r]: x[r] for r in x if r in moved} for c, x in self.texts.items()}
+        values, lines = self.values[start:end], self.lines[start:end]
+        damaged = [row - start for row in self.damaged]
+        return replace(self, values=values, texts=texts, damaged=damaged, lines=lines)
 
     def finite(self, column: int) -> FloatArray:
         """Return a column without its gaps."""
@@ -60,11 +88,8 @@ class Table:
 
     def listed(self, columns: list[int]) -> str:
         """Name some columns as the user knows them."""
-        names = [
-            f"column {column + self.first_column}"
-            + (f" ({text!r})" if (text := self.labels[column].text) else "")
-            for column in columns[:_MOST_LISTED]
-        ]
+        texts = {x + self.first_column: self.labels[x].text for x in columns[:_MOST_LISTED]}
+        names = [f"column {n}" + f" ({text!r})" * bool(text) for n, text in texts.items()]
         return ", ".join(names) + (" and more" if len(columns) > _MOST_LISTED else "")
 
 
@@ -79,22 +104,23 @@ class _Draft:
     header_rows: list[Row]
 
 
-def find_tables(sheet: Sheet) -> tuple[list[Table], list[Row]]:
+def find_tables(sheet: Sheet, rows: tuple[int, int] | None = None) -> tuple[list[Table], list[Row]]:
     """Return a sheet's tables, and the text below the last one.
 
     Each block of numbers continues the table before it, is metadata, or starts a table. Rows of
-    numbers under no voltage may be a summary, so they also count as text.
+    numbers under no voltage may be a summary, so they also count as text. The `rows` that the user
+    states, first and last, stay in one table.
     """
-    dialect = sheet.dialect
+    dialect, stated = sheet.dialect, range(rows[0], rows[1] + 1) if rows else range(0)
     drafts: list[_Draft] = []
     text: list[Row] = []  # since the last table
     summaries: list[Row] = []  # since the last table that named a voltage
-    for block in find_blocks(sheet):
+    for block in find_blocks(sheet, stated):
         text += block.above
         del text[MOST_TEXT_ROWS // 2 : -MOST_TEXT_ROWS // 2]
         if not len(block):
             continue
-        if turned := _transposed(block, dialect):
+        if turned := _transposed(block, sheet):
             block, text = turned, text + turned.above
         first = _typical_row(block)
         columns = dialect.numeric_columns(first)
@@ -107,7 +133,7 @@ def find_tables(sheet: Sheet) -> tuple[list[Table], list[Row]]:
             text = []
             continue
         header = header or Header(previous.header.labels if previous else [])
-        if _is_metadata(block, header):
+        if _is_metadata(block, header) and not any(x in stated for x in block.lines):
             text += block.first_rows
             continue
         drafts.append(draft := _start(block, header, columns, text))
@@ -148,14 +174,9 @@ def _is_metadata(block: Block, header: Header) -> bool:
 
 
 def _same_shape(draft: _Draft, columns: list[int]) -> bool:
-    needed = [
-        column
-        for column, label in enumerate(draft.header.labels)
-        if column in draft.columns and label.quantity in ELECTRICAL
-    ]
-    return columns == draft.columns or (
-        len(needed) > 1 and set(needed) <= set(columns) <= set(draft.columns)
-    )
+    electrical = {n for n, label in enumerate(draft.header.labels) if label.quantity in ELECTRICAL}
+    needed, own = electrical.intersection(draft.columns), set(columns)
+    return columns == draft.columns or (len(needed) > 1 and needed <= own <= set(draft.columns))
 
 
 def _goes_on(draft: _Draft, header: Header | None, block: Block) -> bool:
@@ -179,29 +200,34 @@ def _append(draft: _Draft, block: Block, between: list[Row], dialect: Dialect) -
         if row in draft.header_rows:
             continue
         if len(row) > 1 and any(map(dialect.is_value, row)) and len(row) == block.widths[0]:
-            draft.block.add(row, [math.nan] * len(row))  # a damaged point, to be counted
+            draft.block.add(row, [math.nan] * len(row), block.lines[0])  # a damaged point
         if len(draft.above) < MOST_TEXT_ROWS:
             draft.above.append(row)
     draft.block.extend(block)
 
 
-def _transposed(block: Block, dialect: Dialect) -> Block | None:
+def _transposed(block: Block, sheet: Sheet) -> Block | None:
     """Turn a block that has its labels on the left and a point in each column."""
-    names = block.texts.get(0, {})
-    if not 2 <= len(block) == len(names) <= ROWS_KEPT or min(block.widths) <= FEWEST_VOLTAGES:
+    if len(block) < 2 or not block.has_named_rows:
         return None
-    labels = [parse_label(name) for name in names.values()]
-    voltage_second = labels[1].quantity == "voltage" and any(x.is_current for x in labels)
-    if not (labels[0].quantity == "voltage" or voltage_second):
+    names, values = list(block.texts[0].values()), block.matrix()
+    quantities = [parse_label(name).quantity for name in names[:ROWS_KEPT]]
+    # Over a scan in each row, the corner names the rows, and the voltages follow it.
+    top, numbered = values[0, np.isfinite(values[0])], [any(map(str.isdigit, x)) for x in names]
+    leading = quantities[: 2 if set(quantities) & set(CURRENTS) else 1]
+    if leading[0] in ("", "other") and numbered[0] < numbered[1] and is_swept(top):
+        names[0] = "voltage"
+    elif "voltage" not in leading or min(block.widths) <= FEWEST_VOLTAGES:
         return None
-    turned = Block(above=[list(names.values())])
-    for column in range(1, max(block.widths)):
-        row = [cell_at(cells, column) for cells in block.first_rows]
-        values = list(map(dialect.number, row))
-        if all(value is None for value in values):
+    turned = Block(above=[names], first_column=block.lines[0])
+    for column, numbers in enumerate(values.T[1:].tolist(), 1):
+        texts = block.texts.get(column, {})
+        row = [texts.get(n, repr(x) if x == x else "") for n, x in enumerate(numbers)]
+        if len(texts) == len(row):
             turned.above.append(row)
         else:
-            turned.add(row, values)
+            cells = [None if n in texts else x for n, x in enumerate(numbers)]
+            turned.add(row, cells, sheet.first_column + column)
     return turned if len(turned) else None
 
 
@@ -225,28 +251,17 @@ def _finish(draft: _Draft, sheet: Sheet) -> Table:
         )
     for column, cells in block.texts.items():
         _apply_units_in_cells(column, cells, values, labels, dialect)
-    return Table(
-        sheet.name,
-        dialect,
-        labels,
-        Header(labels).names_a_voltage,
-        values,
-        block.texts,
-        draft.above,
-        draft.header_rows + block.first_rows,
-        block.damaged,
-        sheet.first_column,
-    )
+    place = sheet.name, dialect, block.first_column or sheet.first_column, np.array(block.lines)
+    content = labels, values, block.texts, block.damaged
+    return Table(*place, *content, draft.above, draft.header_rows + block.first_rows)
 
 
 def _label_for_each_column(draft: _Draft, values: FloatArray) -> list[Label]:
     labels = draft.header.labels
     if 1 < len(labels) < np.median(draft.block.widths) and _starts_with_an_index(values, labels):
         labels = [parse_label("index"), *labels]
-    return [
-        parse_label("T") if label.text == "t" and _is_stepped_kelvin(column) else label
-        for column, label in zip(values.T, chain(labels, repeat(Label())), strict=False)
-    ]
+    padded = zip(values.T, chain(labels, repeat(Label())), strict=False)
+    return [parse_label("T") if x.text == "t" and _is_stepped_kelvin(y) else x for y, x in padded]
 
 
 def _is_stepped_kelvin(values: FloatArray) -> bool:
@@ -258,12 +273,10 @@ def _is_stepped_kelvin(values: FloatArray) -> bool:
 def _starts_with_an_index(values: FloatArray, labels: list[Label]) -> bool:
     """R and pandas leave the first column unlabelled, so the sweep is right of its label."""
     sweep = 1 + next((n for n, label in enumerate(labels) if label.quantity == "voltage"), 0)
-    count, steps = np.diff(values[:, [0, sweep]], axis=0).T
+    count = np.diff(values[:, 0])
     if count.size < 2 or not np.all(count > 0) or values[0, 0] < 0:
         return False
-    # A voltage moves in even steps, and a diode's current does not.
-    even = np.median(np.abs(steps)) > _EVEN_STEPS * np.abs(steps).mean()
-    return bool(even and np.ptp(count) < _INDEX_GROWTH * count[0])
+    return has_even_steps(values[:, sweep]) and bool(np.ptp(count) < _INDEX_GROWTH * count[0])
 
 
 def _close_gaps(values: FloatArray, width: int) -> None:
@@ -287,17 +300,17 @@ def _apply_units_in_cells(
         return
     target = column if inside else column - 1
     converted = np.full(len(values), np.nan)
-    quantities = set()
+    units = []
     for row, cell in cells.items():
         match = WITH_UNIT.fullmatch(cell) if inside else None
         if unit := _electrical(match[2] if match else cell):
             number = dialect.number(match[1]) if match else values[row, target]
             converted[row] = unit.scale * (math.nan if number is None else number)
-            quantities.add(unit.quantity)
-    if len(quantities) == 1 and labels[target].quantity in ("", *ELECTRICAL):
-        quantity = quantities.pop()
-        values[:, target] = converted
-        labels[target] = replace(labels[target], quantity=quantity, unit=Unit(quantity))
+            units.append(unit)
+    if len({x.quantity for x in units}) == 1 and labels[target].quantity in ("", *ELECTRICAL):
+        unit = units[0]
+        values[:, target] = converted / unit.scale
+        labels[target] = replace(labels[target], quantity=unit.quantity, unit=unit)
 
 
 def _electrical(text: str) -> Unit | None:
@@ -309,7 +322,10 @@ def panels(sheet: Sheet) -> list[Sheet]:
     """Cut a sheet at its empty columns if one table has text where another has points."""
     rest = iter(sheet.rows)
     head = list(islice(rest, ROWS_KEPT))
-    filled = {column for row in head for column, cell in enumerate(row) if cell.strip()}
+    used = [[column for column, cell in enumerate(row) if cell.strip()] or [0] for row in head]
+    reach = max((columns[-1] for columns in used), default=0)
+    # A narrow summary under the tables may run across a gap between them.
+    filled = {column for columns in used if 2 * columns[-1] >= reach for column in columns}
     starts = [column for column in sorted(filled) if column - 1 not in filled]
     spans = list(pairwise([*starts, max(filled) + 1])) if len(starts) > 1 else []
     spans = [(a, b) for a, b in spans if any(names_a_sweep(row[a:b]) for row in head)]
@@ -317,12 +333,8 @@ def panels(sheet: Sheet) -> list[Sheet]:
     if not any({"point", "text"} <= found for found in kinds):
         return [replace(sheet, rows=chain(head, rest))]
     rows, cuts = [*head, *rest], [start for start, _ in spans[1:]]
-    parts = []
-    for start, end in pairwise([0, *cuts, max(map(len, rows))]):
-        first = sheet.first_column + start
-        name = f"{sheet.name} column {first}".strip()
-        parts.append(Sheet(name, [row[start:end] for row in rows], sheet.dialect, (), first))
-    return parts
+    parts = {a: [row[a:b] for row in rows] for a, b in pairwise([0, *cuts, max(map(len, rows))])}
+    return [replace(sheet, rows=x, first_column=sheet.first_column + a) for a, x in parts.items()]
 
 
 def _kind(cells: Row, dialect: Dialect) -> str:

@@ -7,25 +7,18 @@ import numpy as np
 
 from ..._arrays import FloatArray
 from ...errors import InputError, Notice
-from ..options import BOTH_COLUMNS, ReadOptions, option
+from ..options import BOTH_COLUMNS, COLUMNS, ReadOptions, option
+from ..step2_tables import shapes
+from ..step2_tables.shapes import correlated, is_copy, is_steady, is_stepped, proportional
 from ..step2_tables.tables import Table
 from ..vocabulary import WORDS
 from ..vocabulary.labels import Label
 from ..vocabulary.units import CURRENTS, plain
-from .shapes import (
-    FEWEST_FOR_A_SHAPE,
-    correlated,
-    is_copy,
-    is_counter,
-    is_steady,
-    is_stepped,
-    proportional,
-)
 
 # Up to this many currents on one voltage may be the terminals of one device. Judgement.
 _MOST_TERMINALS = 4
 # A current that repeats another differs by less than this share of the largest. Judgement.
-_ECHO_TOLERANCE = 2e-3
+_ECHO_TOLERANCE = 0.01
 # A voltage that moves by less than this share of the widest sweep is held fixed. Judgement.
 _GROUNDED = 1e-3
 # A gate or a device is swept if its voltage moves by more than this [V]. Judgement.
@@ -38,6 +31,8 @@ _LOWEST_CELL_VOLTS, _HIGHEST_CELL_VOLTS = 0.3, 3
 _CLOCK_CORRELATION, _SWEEP_CORRELATION = 0.99, 0.6
 # Voltages differ if one spans less than this share of another. Judgement.
 _SAME_SPAN = 0.98
+# Unlabelled sweeps side by side span at least this share of the widest. Judgement.
+_LIKE_SPAN = 0.7
 
 
 @dataclass
@@ -62,10 +57,8 @@ def used_columns(pairs: list[Pair]) -> set[int]:
 
 def choose_columns(table: Table, options: ReadOptions) -> list[Pair]:
     """Return the table's sweeps, or refuse a table whose columns cannot be told apart."""
-    labels = table.labels
-    numeric = np.flatnonzero(np.isfinite(table.values).any(axis=0)).tolist()
-    voltages = _named(table, options.voltage_column, "voltage_column", numeric)
-    currents = _named(table, options.current_column, "current_column", numeric)
+    labels, numeric = table.labels, table.numeric
+    voltages, currents = (_required(table, options, keyword) for keyword in COLUMNS)
     notices: list[Notice] = []
     if not voltages:
         _refuse_a_transistor(table, numeric)
@@ -77,12 +70,9 @@ def choose_columns(table: Table, options: ReadOptions) -> list[Pair]:
         found = found or [c for c in free if labels[c].quantity in ("isc", "jsc") and voltages]
         currents = _without_echoes(table, _preferred(table, found, notices), voltages)
     if not voltages or not currents:
-        voltages, currents = _guess(table, numeric, voltages, currents)
-        doubt = (
-            f"The labels do not say which column is which. {table.listed(voltages)} was taken as "
-            f"the voltage and {table.listed(currents)} as the current"
-        )
-        notices.append(_assumed(doubt))
+        voltages, currents = _guess(table, voltages, currents)
+        doubt = f"No label settles it, so {table.listed(voltages)} was taken as the voltage"
+        notices.append(_assumed(f"{doubt} and {table.listed(currents)} as the current"))
     elif not labels[numeric[-1]].text and not options.current_column and _lacks_labels(table):
         doubt = "There are more columns than labels, and the labels were matched from the left"
         notices.append(_assumed(doubt))
@@ -103,16 +93,11 @@ def _assumed(doubt: str, remedy: str = BOTH_COLUMNS) -> Notice:
 
 def _passed_over(table: Table, currents: list[int]) -> list[int]:
     """Find the currents that were left out for a word, such as "set" or "max", that may mislead."""
-    return [
-        column
-        for column, label in enumerate(table.labels)
-        if column not in currents
-        and label.unit
-        and label.unit.quantity in CURRENTS
-        and (label.quantity == "other" or label.words & WORDS["set_value"])
-        and correlated(*table.values[:, [column, currents[0]]].T)
-        and not is_copy(*table.values[:, [column, currents[0]]].T)
-    ]
+    labels, read = table.labels, table.values[:, currents[0]]
+    amps = [c for c, x in enumerate(labels) if x.unit and x.unit.quantity in CURRENTS]
+    amps = [c for c in amps if not labels[c].is_current or labels[c].words & WORDS["set_value"]]
+    alike = [c for c in amps if c not in currents and correlated(table.values[:, c], read)]
+    return [column for column in alike if not is_copy(table.values[:, column], read)]
 
 
 def _refuse_a_transistor(table: Table, numeric: list[int]) -> None:
@@ -137,22 +122,23 @@ def _lacks_labels(table: Table) -> bool:
     return bool(np.isfinite(table.values[:, -1]).mean() > _FULL) and not table.labels[-1].tag
 
 
-def _named(table: Table, wanted: str | int | None, keyword: str, numeric: list[int]) -> list[int]:
-    if wanted is None:
-        return []
+def columns_called(table: Table, wanted: str | int) -> list[int]:
+    """Return the columns of numbers that have a label, or a number as the user counts."""
     text = plain(str(wanted)).strip()
-    names = {column: plain(table.labels[column].text) for column in numeric}
-    found = [] if isinstance(wanted, int) else [c for c in numeric if names[c] == text]
+    names = {column: plain(table.labels[column].text) for column in table.numeric}
+    found = [] if isinstance(wanted, int) else [c for c in names if names[c] == text]
     if not found and text.isdecimal():
-        found = [column for column in numeric if column == int(text) - table.first_column]
-    elif not found:
-        found = [c for c in numeric if text == names[c].split("(")[0].split("[")[0].strip()]
-        found = found or [c for c in numeric if text == plain(table.labels[c].tag)]
-    if not found:
-        raise InputError(
-            f"No column of numbers is called {wanted!r}. Give {option(keyword)} a label, or a "
-            f"number counted from 1: {table.listed(numeric)}."
-        )
+        return [column for column in names if column == int(text) - table.first_column]
+    found = found or [c for c in names if text == names[c].split("(")[0].split("[")[0].strip()]
+    return found or [c for c in names if text == plain(table.labels[c].tag)]
+
+
+def _required(table: Table, options: ReadOptions, keyword: str) -> list[int]:
+    if (wanted := getattr(options, keyword)) is None:
+        return []
+    if not (found := columns_called(table, wanted)):
+        remedy = f"Give {option(keyword)} a label or a number: {table.listed(table.numeric)}."
+        raise InputError(f"No column of numbers is called {wanted!r}. {remedy}")
     return found
 
 
@@ -179,6 +165,8 @@ def _preferred(table: Table, columns: list[int], notices: list[Notice]) -> list[
         columns = keep([column for column in columns if table.span(column) > _GROUNDED * widest])
     elif parts := having("part"):
         columns = keep([column for column in having("total") if column not in parts])
+    elif len(columns) == 2 and not all(labels[column].tag for column in columns):
+        columns = keep(having("total"))  # a simulator's J is that of the junction, beside Jext
     corrected = having("corrected")
     measured = [column for column in columns if column not in corrected]
     unchanged = (any(is_copy(*table.values[:, [c, x]].T) for x in measured) for c in corrected)
@@ -198,14 +186,11 @@ def _preferred(table: Table, columns: list[int], notices: list[Notice]) -> list[
 
 def _rawest(table: Table, columns: list[int]) -> list[int]:
     """Keep one stage of each column. The numbers must agree, since light is "filtered" too."""
-    words = {column: table.labels[column].words for column in columns}
+    words, values = {column: table.labels[column].words for column in columns}, table.values
     processed = {column for column in columns if words[column] & WORDS["processing_stage"]}
     stages = {c: 0 if "raw" in words[c] else 2 if c in processed else 1 for c in columns}
-    later = {
-        column
-        for column, earlier in permutations(columns if len(set(stages.values())) > 1 else [], 2)
-        if stages[earlier] < stages[column] and proportional(*table.values[:, [column, earlier]].T)
-    }
+    orders = permutations(columns if len(set(stages.values())) > 1 else [], 2)
+    later = {a for a, b in orders if stages[b] < stages[a] and proportional(*values[:, [a, b]].T)}
     return [column for column in columns if column not in later]
 
 
@@ -217,13 +202,10 @@ def _without_echoes(table: Table, currents: list[int], voltages: list[int]) -> l
     kept: dict[int, FloatArray] = {}
     for column, amps in zip(currents, values, strict=True):
         label = table.labels[column]
-        echo = not label.words & WORDS["direction"] and any(
-            _repeats(label, amps, table.labels[earlier], other) for earlier, other in kept.items()
-        )
-        echo |= not label.words & WORDS["light_or_dark"] and any(
-            is_copy(np.abs(amps), np.abs(one - other))
-            for one, other in combinations(kept.values(), 2)
-        )
+        repeats = (_repeats(label, amps, table.labels[c], other) for c, other in kept.items())
+        differences = (is_copy(abs(amps), abs(a - b)) for a, b in combinations(kept.values(), 2))
+        echo = not label.words & WORDS["direction"] and any(repeats)
+        echo |= not label.words & WORDS["light_or_dark"] and any(differences)
         held = table.labels[column - 1].quantity == "voltage" and column - 1 not in voltages
         if not echo and not (kept and held and is_steady(table.finite(column))):
             kept[column] = amps
@@ -240,16 +222,15 @@ def _repeats(label: Label, amps: FloatArray, earlier: Label, other: FloatArray) 
     return bool(np.abs(difference).max() < _ECHO_TOLERANCE * np.abs(other).max())
 
 
-def _guess(
-    table: Table, numeric: list[int], voltages: list[int], currents: list[int]
-) -> tuple[list[int], list[int]]:
-    taken = voltages + currents
+def _guess(table: Table, voltages: list[int], currents: list[int]) -> tuple[list[int], list[int]]:
+    taken, numeric = voltages + currents, table.numeric
     free = [c for c in numeric if c not in taken and _may_be_anything(table.labels[c])]
     if len(free) + bool(voltages) + bool(currents) > 2:
-        free = [c for c in free if not is_counter(table.values[:, c])]
-        free = [c for c in free if np.ptp(table.finite(c)) > 0]
+        free = [c for c in free if table.span(c) > 0 and not shapes.is_counter(table.values[:, c])]
     if not taken and len(free) > 2 and _only_extras_follow(table, free):
         free = free[:2]
+    if not taken and len(free) > 2 and _alternate(table, free):
+        return free[::2], free[1::2]
     titled = all(table.labels[column].text for column in voltages)
     if voltages and free and (len(free) == 1 or (titled and table.recognised)):
         return voltages, free
@@ -258,7 +239,8 @@ def _guess(
     if not taken and len(free) == 2:
         first, second = (table.finite(column) for column in free)
         if is_stepped(first) or not is_stepped(second):
-            return free[:1], free[1:]
+            swept_current = is_stepped(first) and shapes.ends_as_a_logarithm(second)
+            return (free[1:], free[:1]) if swept_current else (free[:1], free[1:])
         if _LOWEST_CELL_VOLTS < np.abs(second).max() < _HIGHEST_CELL_VOLTS:
             return free[1:], free[:1]
     raise InputError(
@@ -267,11 +249,18 @@ def _guess(
     )
 
 
+def _alternate(table: Table, columns: list[int]) -> bool:
+    """Tell whether every second column sweeps about the same range, and those between do not."""
+    spans = [table.span(column) for column in columns[::2]]
+    swept = [shapes.is_swept(table.finite(column)) for column in columns]
+    return swept == [True, False] * len(spans) and min(spans) > _LIKE_SPAN * max(spans)
+
+
 def _only_extras_follow(table: Table, columns: list[int]) -> bool:
     """Tell whether a sweep and its current come first, and then only power, resistance or time."""
     values = table.values[:, columns]
     volts, amps, *others = values[np.isfinite(values).all(axis=1)].T
-    swept = volts.size >= FEWEST_FOR_A_SHAPE and is_stepped(volts)
+    swept = volts.size >= shapes.FEWEST_FOR_A_SHAPE and is_stepped(volts)
     if not swept or is_stepped(amps) or not amps.all():
         return False
     # A first column that rises from zero could be the time itself. A source meter's is not, and
@@ -283,12 +272,8 @@ def _only_extras_follow(table: Table, columns: list[int]) -> bool:
         rows = np.arange(x.size, dtype=float)
         return x[0] >= 0 and all(np.diff(x) > 0) and correlated(x, rows, _CLOCK_CORRELATION)
 
-    return all(
-        proportional(x, volts * amps)
-        or proportional(x, volts / amps)
-        or ((marked or signed) and is_time(x))
-        for x in others
-    )
+    rest = (x for x in others if not proportional(x, volts * amps) | proportional(x, volts / amps))
+    return all((marked or signed) and is_time(x) for x in rest)
 
 
 def _may_be_anything(label: Label) -> bool:
@@ -301,10 +286,8 @@ def _pair_columns(
 ) -> list[Pair]:
     """Give each current the voltage that stands beside it. Any doubt is added to `notices`."""
     if shared := set(voltages) & set(currents):
-        raise InputError(
-            f"{table.listed(sorted(shared))} cannot be both the voltage and the current. "
-            f"Check {BOTH_COLUMNS}."
-        )
+        both = table.listed(sorted(shared))
+        raise InputError(f"{both} cannot be both voltage and current. Check {BOTH_COLUMNS}.")
     is_voltage = set(voltages).__contains__
     runs = [list(run) for _, run in groupby(sorted(voltages + currents), key=is_voltage)]
     if is_voltage(runs[0][0]):
@@ -331,11 +314,8 @@ def _own_voltage(table: Table, voltages: list[int], current: int, notices: list[
     labels, values = table.labels, table.values
     nearest = min(voltages, key=lambda column: abs(column - current))
     # Beyond another current lies another sweep, which an option has passed over.
-    own = [
-        column
-        for column in voltages
-        if not any(x.is_current for x in labels[min(column, nearest) : max(column, nearest)])
-    ]
+    between = {c: labels[min(c, nearest) : max(c, nearest)] for c in voltages}
+    own = [column for column in voltages if not any(x.is_current for x in between[column])]
     own = [c for c in own if not proportional(values[:, c], values[:, current])] or own
     own = [c for c in own if labels[c].words & WORDS["measured"]] or own
     widest = max(own, key=table.span)

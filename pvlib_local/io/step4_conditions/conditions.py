@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import chain
@@ -21,21 +21,15 @@ from ..vocabulary.labels import parse_label, split_words
 from ..vocabulary.units import CELSIUS, KELVIN, SUN, Unit, parse_unit
 from .facts import HIGHEST_BARE_CELSIUS, HIGHEST_KELVIN, LOWEST_BARE_KELVIN, Fact, facts_in_name
 
-KEYWORDS = {
-    "temperature": "temperature_kelvin",
-    "area": "area_cm2",
-    "irradiance": "irradiance_w_m2",
-    "cells": "cells_in_series",
+# Each condition's keyword and unit, and the range outside which it is not used. Judgement.
+_CONDITIONS = {
+    "temperature": ("temperature_kelvin", "K", 2, HIGHEST_KELVIN),
+    "area": ("area_cm2", "cm²", 1e-8, 1e5),
+    "irradiance": ("irradiance_w_m2", "W/m²", 1e-4, 1e8),
+    "cells": ("cells_in_series", "in series", 0, 1e4),
 }
-
-_UNITS = {"temperature": "K", "irradiance": "W/m²", "area": "cm²", "cells": "in series"}
-# A condition outside its range, in the unit above, is not used. Judgement.
-_PLAUSIBLE = {
-    "temperature": (2, HIGHEST_KELVIN),
-    "area": (1e-8, 1e5),
-    "irradiance": (1e-4, 1e8),
-    "cells": (0, 1e4),
-}
+KEYWORDS = {quantity: row[0] for quantity, row in _CONDITIONS.items()}
+_STANDARD = 298.15, 1000  # the standard test conditions, in K and W/m²
 # Bare temperatures that reach this number are not in °C. Judgement.
 _ROOM_KELVIN = 280
 # A temperature under an unknown key is used within this range [K], 10 to 40 °C. Judgement.
@@ -96,16 +90,17 @@ class Context:
 
     def conditions(self, options: ReadOptions, *quantities: str) -> dict[str, Any]:
         """Return conditions by their keywords. The file is not asked for one that is given."""
-        found: dict[str, Any] = {
-            KEYWORDS[quantity]: getattr(options, KEYWORDS[quantity]) or self.condition(quantity)
-            for quantity in quantities
-        }
-        if found.get("cells_in_series"):
-            found["cells_in_series"] = int(found["cells_in_series"])
-        return found
+        wanted = {KEYWORDS[quantity]: quantity for quantity in quantities}
+        found = {key: getattr(options, key) or self.condition(x) for key, x in wanted.items()}
+        cells = found.get("cells_in_series")
+        return found | {"cells_in_series": int(cells)} if cells else found
 
     def condition(self, quantity: str) -> float | None:
-        """Return a condition in the package's unit, or None if the file does not settle it."""
+        """Return a condition in the package's unit, or None if the file does not settle it.
+
+        The nearest layer that states it counts, and then the file's name. Within a layer a plain
+        key comes first: "Area" before "Busbar area". A value apart from its key is not read.
+        """
         named = facts_in_name(self.file_name, "the file's name")
         named = [fact for fact in named if fact.key.quantity == quantity]
         if len(named) > 1:
@@ -115,11 +110,21 @@ class Context:
             if facts:
                 best = min(map(_rank, facts))
                 first, *rivals = (fact for fact in facts if _rank(fact) == best)
-                value = self._convert(first, quantity)
+                value = self._convert(self._as_measured(first), quantity)
                 for rival in rivals + named:
                     self._compare(value, rival, quantity)
                 return value
+        if quantity == "area":  # in a title, an area needs no key
+            titled = (x for x in self.facts if x.measures == "area" and x.key.words <= {"at"})
+            return next((self._convert(fact, "area") for fact in titled), None)
         return self._any_temperature() if quantity == "temperature" else None
+
+    def _as_measured(self, fact: Fact) -> Fact:
+        """A tester may repeat its summary for standard conditions. The first is then the cell's."""
+        last = fact.unit and round(fact.unit.convert(self.dialect.number(fact.values[-1]) or 0), 2)
+        if len(fact.values) != 2 or self.own_value(fact) or last not in _STANDARD:
+            return fact
+        return replace(fact, values=fact.values[:1], origin=f"{fact.place}, which comes twice")
 
     def _has_a_number(self, fact: Fact) -> bool:
         return any(self.dialect.is_value(text) or "×" in text for text in fact.values)
@@ -140,11 +145,10 @@ class Context:
             return
         tolerance = ONE_TEMPERATURE if quantity == "temperature" else _CONFLICT * value
         if abs(other - value) > tolerance:
-            message = (
-                f"The {quantity} is {value:g} {_UNITS[quantity]} by {self.sources[quantity]}, "
-                f"which was used, but {other:g} {_UNITS[quantity]} by {rival.place}."
-            )
-            self._note("condition-conflict", message, quantity)
+            unit = _CONDITIONS[quantity][1]
+            used = f"The {quantity} is {value:g} {unit} by {self.sources[quantity]}, which was used"
+            message = f"{used}, but {other:g} {unit} by {rival.place}."
+            self.note("condition-conflict", message, quantity)
 
     def _convert(self, fact: Fact, quantity: str) -> float | None:
         text, unclear = self.own_value(fact), partial(self._unclear, fact, quantity)
@@ -159,15 +163,15 @@ class Context:
         if unit is None or unit.quantity != quantity:
             return unclear("has no unit that is understood")
         value = unit.convert(value)
-        low, high = _PLAUSIBLE[quantity]
+        _, name, low, high = _CONDITIONS[quantity]
         if not low < value < high or (quantity == "cells" and value % 1):
             dark = quantity == "irradiance" and value <= low
             return None if dark else unclear("is not plausible")
         source = self.sources[quantity] = fact.place
         in_a_name = fact.origin and not fact.origin.startswith("the column")
         if in_a_name or (quantity != "cells" and not _is_ordinary(fact)):
-            message = f"The {quantity} was taken from {source}: {value:g} {_UNITS[quantity]}."
-            self._note(f"{quantity}-inferred", message, quantity)
+            message = f"The {quantity} was taken from {source}: {value:g} {name}."
+            self.note(f"{quantity}-inferred", message, quantity)
         return value
 
     def _missing_unit(self, fact: Fact, quantity: str, value: float) -> Unit | None:
@@ -181,11 +185,15 @@ class Context:
         if fact.trailing or fact.key.strange_unit or re.search(r"[(\[]", fact.key.text):
             return None
         message = f"The area of {value:g} has no unit and was taken to be in cm²."
-        self._note("area-unit-assumed", message, quantity)
+        self.note("area-unit-assumed", message, quantity)
         return Unit("area")
 
     def temperature_unit(self, value: float, lowest: float, highest: float) -> Unit:
-        """Return the one unit of a range of bare temperatures, or refuse if K and °C both suit."""
+        """Return the one unit of a range of bare temperatures, or refuse if K and °C both suit.
+
+        So 25, 75 and 125 are in °C, and 40, 120 and 300 are in K. A file's name that repeats the
+        number with a unit, as "cell_123K" does, decides first.
+        """
         for fact in facts_in_name(self.file_name, ""):
             named = abs(float(fact.values[0])) - abs(value)
             if fact.unit and fact.measures == "temperature" and abs(named) <= _SAME_DEGREES:
@@ -193,38 +201,40 @@ class Context:
         celsius = lowest <= 0 or (lowest <= HIGHEST_BARE_CELSIUS and highest < _ROOM_KELVIN)
         kelvin = lowest > 0 and highest >= LOWEST_BARE_KELVIN
         if celsius == kelvin:
-            raise InputError(
-                f"The temperature {value:g} has no unit, and a cell can be at {value:g} °C or at "
-                f"{value:g} K. Give it with {option('temperature_kelvin')}."
-            )
+            cause = f"The temperature {value:g} has no unit, and may be {value:g} °C or {value:g} K"
+            raise InputError(f"{cause}. Give it with {option('temperature_kelvin')}.")
         unit, name = (CELSIUS, "°C") if celsius else (KELVIN, "K")
         message = f"The temperature {value:g} has no unit and was taken as {value:g} {name}."
-        self._note("temperature-unit-assumed", message, "temperature")
+        self.note("temperature-unit-assumed", message, "temperature")
         return unit
 
     def _unclear(self, fact: Fact, quantity: str, cause: str) -> float | None:
         shown = ", ".join(fact.values[:_MOST_QUOTED])
         message = f"The {quantity} in {fact.place} ({shown}) {cause}, so it was not used."
-        self._note("condition-unclear", message, quantity)
+        self.note("condition-unclear", message, quantity)
         return None
 
-    def _note(self, code: str, message: str, quantity: str) -> None:
-        self.notices.append(Notice(code, f"{message} Set it with {option(KEYWORDS[quantity])}."))
+    def note(self, code: str, message: str, subject: str) -> None:
+        """Warn, and name the option that settles a condition, or another keyword."""
+        remedy = option(KEYWORDS.get(subject, subject))
+        self.notices.append(Notice(code, f"{message} Set it with {remedy}."))
 
 
-def column_facts(table: Table, rows: Rows) -> list[Fact]:
+def column_facts(table: Table, rows: Rows, used: Collection[int] = ()) -> list[Fact]:
     """Return the conditions that have a column of their own, as they were during some rows."""
     facts = []
     for column, label in enumerate(table.labels):
         fact = Fact(label, (), label.unit, origin=f"the column {label.text!r}")
-        if label.is_current or not (condition_named(fact) or _is_some_temperature(fact)):
+        states = condition_named(fact) or _is_some_temperature(fact)
+        if label.is_current or column in used or not states:
             continue
         values = table.values[rows, column]
         if not np.isfinite(values).any() and np.isfinite(table.values[:, column]).sum() == 1:
             values = table.values[:, column]
         values = values[np.isfinite(values)]
         clock = label.text == "T" and values.size > 2 and np.all(np.diff(values) > 0)
-        if values.size and not (clock and np.ptp(values) > _CLOCK_RISE * abs(values[-1])):
+        suspect = clock or label.quantity == "area"  # if it moves, it is not what it is called
+        if values.size and not (suspect and np.ptp(values) > _CLOCK_RISE * abs(values[-1])):
             facts.append(replace(fact, values=(f"{np.median(values):.6e}",)))
     return facts
 

@@ -20,11 +20,15 @@ _VALUE = re.compile(
 # In "Sensor 1 (°C): 25" the first number belongs to the key.
 _IN_A_KEY = re.compile(r"(?i)(?<=[a-z] )\d(?= ?(\(.*\)|\[.*\])?[\t:=] ?[-+.\d]| ?[(\[](°|deg))")
 _AFTER_VALUE = re.compile(rf"\s*(?:(?:±|\+/-)\s*{NUMBER}\s*)?([^\t,;]*)")
+_REMARK = re.compile(
+    r"[(\[]([^][()]*\s)?[-+]?\d[^][()]*[)\]](\t|$)"
+)  # with a number, after a title
+_AS_A_SENTENCE = str.maketrans({"(": " at ", "[": " at ", ")": "", "]": ""})
 _POWER_OF_TEN = re.compile(r"(\d) ?[x×*·] ?10(?:\^|\*\*|(?=-))[({]?([-+]?\d+)[)}]?")
 _SUPERSCRIPT = re.compile(r"(?<=10)[⁻⁺]?[⁰¹²³⁴-⁹]+")
+_SIDE, _METRES = rf"({NUMBER}) ?", "([µμumc]?m)"
 _PRODUCT = re.compile(
-    rf"(?<![\w.,])({NUMBER}) ?([µμumc]?m)? ?[x×*] ?({NUMBER}) ?(?:([µμumc]?m)(?:\^?[2²])?(?!\w))?",
-    re.IGNORECASE,
+    rf"(?i)(?<![\w.,]){_SIDE}{_METRES}? ?[x×*] ?{_SIDE}(?:{_METRES}(?:\^?[2²])?(?!\w))?"
 )
 
 # A number in a name, perhaps with a unit, and what may stand before it. A whole number has an
@@ -93,10 +97,7 @@ def facts_in(rows: list[Row], dialect: Dialect) -> list[Fact]:
 
 def facts_beside(table: Table, used: set[int]) -> list[Fact]:
     """Return the facts in the columns of a table that hold no curve."""
-    rows = [
-        ["" if column in used else cell.strip() for column, cell in enumerate(row)]
-        for row in table.first_rows
-    ]
+    rows = [["" if n in used else x.strip() for n, x in enumerate(row)] for row in table.first_rows]
     facts = []
     for column, cells in table.texts.items():
         if column in used or len(set(cells.values())) < min(len(cells), ROWS_KEPT) / 2:
@@ -151,7 +152,9 @@ def _facts_in_line(line: str) -> list[Fact]:
         before = line[position : match.start()]
         unit, trailing, length = _unit_after(line[match.end() : match.end() + _UNIT_CHARACTERS])
         position = match.end() + length
-        if facts and not before.strip("\t ,") and (not unit or facts[-1].unit in (None, unit)):
+        # After "25 °C", "50 mV/s" is another quantity, though its unit is not known.
+        bare = not unit and not trailing[:1].isalpha()
+        if facts and not before.strip("\t ,") and (bare or facts[-1].unit in (None, unit)):
             last = facts.pop()
             facts.append(Fact(last.key, (*last.values, match[0]), last.unit or unit, last.trailing))
             continue
@@ -161,10 +164,15 @@ def _facts_in_line(line: str) -> list[Fact]:
         key = parse_label(" ".join(keys).strip(" ,"))
         facts.append(Fact(key, (match[0],), unit or key.unit, trailing))
     key_text, *rest = re.split(r"\s*[:=\t][\s:=]*", line.strip(), maxsplit=1)
-    if rest and rest[0] and not _VALUE.match(rest[0]):
-        facts.append(Fact(parse_label(key_text), tuple(filter(None, rest[0].split("\t")))))
+    key = parse_label(key_text)
+    if rest and rest[0] and (not _VALUE.match(rest[0]) or key.words == {"name"}):
+        # Over tables side by side, the key is repeated before each value.
+        values = tuple(x for x in rest[0].split("\t") if x and x.strip(":=") != key_text)
+        facts = [fact for fact in facts if fact.key != key] + [Fact(key, values)]
     elif not facts and not rest:
         facts.append(Fact(Label(), (key_text,)))  # a title
+    if _REMARK.search(line) and not any(fact.unit or fact.key.quantity for fact in facts):
+        facts += [fact for fact in _facts_in_line(line.translate(_AS_A_SENTENCE)) if fact.unit]
     return facts
 
 
@@ -201,13 +209,10 @@ def _unit_after(text: str) -> tuple[Unit | None, str, int]:
 
 def _merged(facts: list[Fact]) -> list[Fact]:
     """Gather the values of a key that comes several times."""
-    groups: dict[tuple[str, Unit | None], list[Fact]] = {}
+    groups: dict[tuple[str, Unit | None], tuple[Fact, list[str]]] = {}
     for fact in facts:
-        groups.setdefault((fact.key.text, fact.unit), []).append(fact)
-    return [
-        replace(group[0], values=tuple(x for fact in group for x in fact.values))
-        for group in groups.values()
-    ]
+        groups.setdefault((fact.key.text, fact.unit), (fact, []))[1].extend(fact.values)
+    return [replace(first, values=tuple(values)) for first, values in groups.values()]
 
 
 def facts_in_name(name: str, origin: str) -> list[Fact]:
@@ -227,9 +232,7 @@ def facts_in_name(name: str, origin: str) -> list[Fact]:
         neighbours = split_words(before)[-2:] + after[:1]
         if unit is None:
             # T2 is more likely the second sample, and temp_2 a scratch file.
-            counted = (
-                value < LOWEST_BARE_KELVIN if word == "T" else word == "temp" and len(number) < 2
-            )
+            counted = {"T": value < LOWEST_BARE_KELVIN, "temp": len(number) < 2}.get(word)
             stated = announced and not spelling and ("=" in gap or not counted)
         elif unit.quantity == "irradiance":
             stated = not before.endswith("0_")  # 0_5sun may be half a sun, or five

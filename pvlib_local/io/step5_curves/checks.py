@@ -47,7 +47,7 @@ class Draft:
     """A curve as its points alone show it, and how to make it again as light or as dark.
 
     `stated` is what the file says of this curve, and `hinted` what the file's name says.
-    `facts` are the metadata of its table.
+    `facts` are the metadata of its table. It is `settled` if the user has said which it is.
     """
 
     curve: Curve
@@ -55,20 +55,13 @@ class Draft:
     stated: bool | None
     hinted: bool | None
     facts: list[Fact]
+    settled: bool
 
     @property
     def photocurrent(self) -> float:
         """The current at 0 V, if it stands out of the noise."""
         current = self.curve.current
         return photocurrent_share(self.curve.voltage, current) * float(np.abs(current).max())
-
-
-@dataclass(frozen=True)
-class Failure:
-    """A sweep that gave no curve."""
-
-    name: str
-    cause: str
 
 
 def light_by_content(name: str, own: list[Fact], metadata: list[Fact]) -> bool | None:
@@ -110,23 +103,28 @@ def _light_in(facts: list[Fact]) -> bool | None:
     return None
 
 
-def settle(drafts: list[Draft]) -> Iterator[Curve | Failure]:
+def settle(drafts: list[Draft]) -> Iterator[Curve | InputError]:
     """Decide light or dark for each of a file's curves, and refuse a dark one with no diode."""
     photocurrents = sorted(draft.photocurrent for draft in drafts)
-    lit = [draft.curve for draft in drafts if draft.curve.illuminated]
-    beside_normal_light = bool(lit) and not any(map(_is_turned, lit))
+    beside_normal_light = {_is_turned(x.curve) for x in drafts if x.curve.illuminated} == {False}
     for draft in drafts:
         try:
-            curve = _light_or_dark(draft, photocurrents)
-            if not curve.illuminated:
+            curve = draft.curve if draft.settled else _light_or_dark(draft, photocurrents)
+            if not (curve.illuminated or draft.settled):
                 _require_forward_bias(curve, beside_normal_light)
             yield curve
         except InputError as error:
-            yield Failure(draft.curve.name, str(error))
+            yield error
 
 
 def _light_or_dark(draft: Draft, photocurrents: list[float]) -> Curve:
-    """Settle one curve, given the sorted photocurrents of all the curves in its file."""
+    """Settle one curve, given the sorted photocurrents of all the curves in its file.
+
+    A current at 0 V of `SURELY_LIT` of the largest is light, and one lost in the noise is dark.
+    In between, the first of these decides: the label, a column of intensities or the metadata; a
+    far brighter curve in the file; the name of the file or its folder; and `LIKELY_LIT`. A label
+    also decides where the points cannot, as when the sweep starts far from 0 V.
+    """
     curve, stated = draft.curve, draft.stated
     faint = 0 < photocurrent_share(curve.voltage, curve.current) < SURELY_LIT
     own = draft.photocurrent
@@ -137,19 +135,13 @@ def _light_or_dark(draft: Draft, photocurrents: list[float]) -> Curve:
     if stated is None and not (faint and outshone):
         return curve
     if stated is None or (curve.illuminated and not stated and (faint or outshone)):
-        message = (
-            f"The current of {own:.2g} {curve.current_unit} at 0 V was taken for an offset or "
-            "stray light, because the file "
-            + ("has far brighter curves" if stated is None else "calls this a dark curve")
-        )
-        return _noted(draft.make(False), message)
+        cause = "has far brighter curves" if stated is None else "calls this a dark curve"
+        message = f"The {own:.2g} {curve.current_unit} at 0 V counts as an offset or stray light"
+        return _noted(draft.make(False), f"{message}, because the file {cause}")
     if stated != curve.illuminated and not faint and _is_unmistakable(curve):
         said, seen = ("light", "no photocurrent") if stated else ("dark", "a photocurrent")
-        message = (
-            f"The file calls this a {said} curve, but its points show {seen}, and they were "
-            "believed"
-        )
-        return _noted(curve, message)
+        message = f"The file calls this a {said} curve, but its points show {seen}"
+        return _noted(curve, f"{message}, and they were believed")
     return draft.make(stated) if faint or stated != curve.illuminated else curve
 
 
@@ -208,11 +200,8 @@ def against_summary(lit: list[Curve], facts: Iterable[Fact]) -> list[Notice]:
         # Ranges are compared, so it does not matter which result belongs to which curve.
         ratio = np.clip(1.0, min(found) / max(values), max(found) / min(values))
         if abs(ratio - 1) > _AGREEMENT:
-            message = (
-                f"The points give {ratio:.3g} times the {name.title()} that the file states. "
-                "Check the columns, their units and the area."
-            )
-            notices.append(Notice("summary-conflict", message))
+            cause = f"The points give {ratio:.3g} times the {name.title()} that the file states."
+            notices.append(Notice("summary-conflict", f"{cause} Check columns, units and area."))
     return notices
 
 
@@ -220,6 +209,5 @@ def _result(curve: Curve, name: str) -> float:
     """Return Voc [V], Isc [A] or Jsc [A/cm²], or NaN if that needs an unknown area."""
     if name == "voc":
         return curve.key_points.voc
-    if (name == "isc") == (curve.current_unit == "A"):
-        return curve.key_points.isc
-    return curve.key_points.isc / (curve.area_cm2 or np.nan)
+    same_unit = (name == "isc") == (curve.current_unit == "A")
+    return curve.key_points.isc / (1 if same_unit else curve.area_cm2 or np.nan)

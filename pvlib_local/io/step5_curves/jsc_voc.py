@@ -10,16 +10,16 @@ from ..._arrays import FloatArray
 from ...curve import JscVocTable
 from ...errors import InputError, Notice
 from ..options import BOTH_COLUMNS, ReadOptions
+from ..step2_tables.shapes import correlated, is_counter, is_stepped
 from ..step2_tables.tables import Table
 from ..step3_sweeps.columns import Pair, choose_columns
-from ..step3_sweeps.shapes import correlated, is_counter
 from ..step4_conditions.conditions import Context, column_facts, condition_named
 from ..step4_conditions.facts import Fact, facts_beside
 from ..vocabulary import WORDS
 from ..vocabulary.units import CURRENTS, SUN, Unit
 from .checks import DARKEST_LIGHT
 from .curves import TableSource
-from .scaling import current_unit, measured_area, voltage_unit
+from .scaling import current_unit, measured_area, read_as, voltage_unit
 
 _MODE = re.compile(r"([ij]_?sc|suns)\W{0,3}[vu]_?oc", re.IGNORECASE)
 
@@ -45,8 +45,19 @@ def has_voc_column(table: Table) -> bool:
     return table.recognised and "voltage" not in quantities
 
 
-def holds_pairs(table: Table, facts: list[Fact]) -> bool:
-    """Tell whether the labels, the metadata or the numbers show that the voltages are Voc."""
+def holds_pairs(table: Table, facts: list[Fact], options: ReadOptions) -> bool:
+    """Tell whether the labels, the metadata or the numbers show that the voltages are Voc.
+
+    Named columns are a sweep, unless the numbers too show that they are not: a Voc rises with the
+    size of the current, keeps its sign, and is not set in even steps.
+    """
+    if options.voltage_column and options.current_column:
+        pair = choose_columns(table, options)[0]
+        values = table.values[:, [pair.voltage, pair.current]]
+        volts, amps = values[np.isfinite(values).all(axis=1)].T
+        swept = not volts.size or is_stepped(volts) or volts.min() * volts.max() < 0
+        if swept or np.dot(abs(volts) - abs(volts).mean(), abs(amps)) <= 0:
+            return False
     modes = (fact for fact in facts if fact.key.words <= WORDS["mode_key"])
     declared = any(_MODE.search(value) for fact in modes for value in fact.values)
     return declared or has_voc_column(table) or _suns_voc_columns(table) is not None
@@ -60,8 +71,8 @@ def read_pairs(table: Table, source: TableSource, options: ReadOptions) -> JscVo
     measured = any(label.quantity in ("isc", "jsc") for label in table.labels)
     swept = None if measured or options.current_column else _suns_voc_columns(table)
     if swept:
-        column = swept[0]
-        suns = _suns(table, swept[1], context)
+        column, chosen = swept
+        suns = _suns(table, chosen, context)
         one_sun, unit = _stated_one_sun(table, suns, context)
         isc = suns * one_sun
     else:
@@ -70,8 +81,8 @@ def read_pairs(table: Table, source: TableSource, options: ReadOptions) -> JscVo
         chosen, unit, _ = current_unit(table, pair, {pair.current: np.nan}, options, context)
         isc = table.values[:, chosen] * unit.scale
         one_sun = _implied_one_sun(table, chosen, context) * unit.scale
-    voc = table.values[:, column]
-    voc = voc * voltage_unit(table.labels[column], voc, options, context).scale
+    volt = voltage_unit(table.labels[column], table.values[:, column], options, context)
+    voc = table.values[:, column] * volt.scale
     conditions = context.conditions(options, "area", "cells")
     kelvin = _temperatures(table, context, options)
 
@@ -83,10 +94,8 @@ def read_pairs(table: Table, source: TableSource, options: ReadOptions) -> JscVo
     varied = any(condition_named(fact) in ("temperature", "irradiance") for fact in own)
     varied |= any("intensity" in label.words for label in table.labels)
     if not varied and (listed or np.ptp(np.log(isc[usable])) < _LEAST_LOG_RANGE):
-        raise InputError(
-            "The file is a summary of results, with neither a sweep nor a range of intensities. "
-            "Give the file with the measured points."
-        )
+        cause = "The file is a summary of results, with neither a sweep nor a range of intensities."
+        raise InputError(f"{cause} Give the file with the measured points.")
     if left_out := int((~usable & (np.isfinite(voc) | np.isfinite(isc))).sum()):
         message = f"{left_out} pairs lack a positive Jsc, Voc or temperature and were left out."
         context.notices.append(Notice("points-missing", message))
@@ -100,9 +109,9 @@ def read_pairs(table: Table, source: TableSource, options: ReadOptions) -> JscVo
         isc[usable] * factor,
         None if kelvin is None else kelvin[usable],
         current_unit=name,
-        source=str(source.path),
         warnings=tuple(dict.fromkeys(context.notices)),
         isc_one_sun=one_sun * factor or None,
+        read_as=table.place() | read_as(table, (column, chosen), (volt, SUN if swept else unit)),
         **conditions,
     )
 
@@ -112,17 +121,11 @@ def _best_columns(table: Table, *quantities: str, after: int = 0) -> list[int]:
 
     What is computed stands right of what was recorded, so those `after` a final column come first.
     """
-    labels, final = table.labels, WORDS["final"]
+    labels, final, monitor = table.labels, WORDS["final"], WORDS["monitor"]
     found = [column for column, label in enumerate(labels) if label.quantity in quantities]
     found = [column for column in found if not _counts_steps(table, column)]
-    return sorted(
-        found,
-        key=lambda c: (
-            not labels[c].words & final,
-            bool(labels[c].words & WORDS["monitor"]),
-            c < after,
-        ),
-    )
+    ranks = {c: (not labels[c].words & final, bool(labels[c].words & monitor)) for c in found}
+    return sorted(found, key=lambda column: (*ranks[column], column < after))
 
 
 def _counts_steps(table: Table, column: int) -> bool:
@@ -145,10 +148,8 @@ def _suns_voc_columns(table: Table) -> tuple[int, int] | None:
             # A sweep under a changing lamp nears 0 V, and its current is not the intensity's.
             drawn = [c for c in currents if not _slope(table.values[:, light], table.values[:, c])]
             swept = currents and drawn == currents and volts.min() < _LOWEST_VOC_SHARE * volts.max()
-            follows = (
-                lit and not swept and np.corrcoef(volts, np.log(suns))[0, 1] > _VOC_CORRELATION
-            )
-            if follows or table.labels[voltage].quantity == "voc":
+            follows = np.corrcoef(volts, np.log(suns))[0, 1] > _VOC_CORRELATION
+            if (lit and follows and not swept) or table.labels[voltage].quantity == "voc":
                 return voltage, light
     return None
 
@@ -206,19 +207,14 @@ def _columns(table: Table, options: ReadOptions) -> Pair:
     labels = [replace(x, quantity=as_sweep.get(x.quantity, x.quantity)) for x in table.labels]
     pairs = choose_columns(replace(table, labels=labels), options)
     if len(pairs) > 1:
-        raise InputError(
-            f"The table has several columns of Jsc or Voc. Choose with {BOTH_COLUMNS}."
-        )
+        raise InputError(f"There are several columns of Jsc or Voc. Choose with {BOTH_COLUMNS}.")
     return pairs[0]
 
 
 def _temperatures(table: Table, context: Context, options: ReadOptions) -> FloatArray | None:
     count = len(table.values)
-    columns = [
-        column
-        for column, label in enumerate(table.labels)
-        if condition_named(Fact(label, (), label.unit)) == "temperature"
-    ]
+    named = (condition_named(Fact(label, (), label.unit)) for label in table.labels)
+    columns = [column for column, name in enumerate(named) if name == "temperature"]
     if options.temperature_kelvin or not columns:
         kelvin = context.conditions(options, "temperature")["temperature_kelvin"]
         return None if kelvin is None else np.full(count, float(kelvin))

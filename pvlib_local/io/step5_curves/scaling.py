@@ -7,13 +7,13 @@ import numpy as np
 
 from ..._arrays import FloatArray
 from ...errors import InputError, Notice
-from ..options import ReadOptions, given_units, option
+from ..options import COLUMNS, ReadOptions, given_units, option
 from ..step2_tables.tables import Table
 from ..step3_sweeps.columns import Pair
 from ..step3_sweeps.sweeps import RawSweep
 from ..step4_conditions.conditions import Context
 from ..vocabulary.labels import Label
-from ..vocabulary.units import AMPERE, CURRENTS, VOLT, Unit, unit_name
+from ..vocabulary.units import AMPERE, CURRENTS, SUN, VOLT, Unit, unit_name
 
 # Above this, a column called V may well be in mV. Judgement.
 _HIGHEST_BARE_VOLTS = 100
@@ -28,35 +28,41 @@ _ISC_TOLERANCE = 0.05
 def in_package_units(
     table: Table, sweep: RawSweep, options: ReadOptions, context: Context
 ) -> tuple[FloatArray, FloatArray, dict[str, Any]]:
-    """Return a sweep's voltage and current, and the area and unit that go with them."""
+    """Return a sweep's voltage and current, and the area, unit and `read_as` that go with them."""
     pair = sweep.pair
-    scale = voltage_unit(table.labels[pair.voltage], sweep.voltage, options, context).scale
+    volt = voltage_unit(table.labels[pair.voltage], sweep.voltage, options, context)
     nearest = sweep.rows[np.argsort(np.abs(sweep.voltage))[:1]]
     at_zero = {c: float(np.abs(table.values[nearest, c]).sum()) for c in pair.currents}
     column, unit, implied = current_unit(table, pair, at_zero, options, context)
     current = table.values[sweep.rows, column] * unit.scale
     if 2 * np.sum(np.abs(current) > _LARGEST_CURRENT) > current.size:
-        raise InputError(
-            f"The current reaches {np.nanmax(np.abs(current)):.2g}, which no device's does. "
-            f"Check {option('current_column', 'current_unit')}."
-        )
+        cause = f"The current reaches {np.nanmax(np.abs(current)):.2g}, which no device's does."
+        raise InputError(f"{cause} Check {option('current_column', 'current_unit')}.")
     area = context.conditions(options, "area")["area_cm2"] or implied
+    if implied and not options.area_cm2:
+        context.sources.setdefault("area", "the ratio of current to density")
     density = unit.quantity == "density"
     if density and (measured := measured_area(context, options)):
         current, density, implied = current * measured, False, measured
     if area and implied and abs(implied / area - 1) > _AREA_TOLERANCE:
-        message = (
-            f"The file's current density is for {implied:g} cm², but the area is given as "
-            f"{area:g} cm². The current was kept, so Jsc is {implied / area:.3g} times the file's."
-        )
-        context.notices.append(Notice("area-conflict", message))
+        cause = f"The file's density is for {implied:g} cm², but the area is given as {area:g} cm²."
+        effect = f"The current was kept, so Jsc is {implied / area:.3g} times the file's."
+        context.notices.append(Notice("area-conflict", f"{cause} {effect}"))
     conditions = {"area_cm2": area, "current_unit": "A/cm2" if density else "A"}
-    return sweep.voltage * scale, current, conditions
+    how = table.place(sweep.rows) | read_as(table, (pair.voltage, column), (volt, unit))
+    return sweep.voltage * volt.scale, current, conditions | {"read_as": how}
+
+
+def read_as(table: Table, columns: tuple[int, int], units: tuple[Unit, Unit]) -> dict[str, Any]:
+    """Name the columns and the units of a voltage and a current, as a sample sheet does."""
+    names = ("suns" if unit == SUN else unit_name(unit) for unit in units)
+    values = *(table.first_column + column for column in columns), *names
+    return dict(zip((*COLUMNS, "voltage_unit", "current_unit"), values, strict=True))
 
 
 def measured_area(context: Context, options: ReadOptions) -> float | None:
     """Return the area [cm²] that a file's densities are for, if an option replaces it."""
-    return replace(context, notices=[]).condition("area") if options.area_cm2 else None
+    return replace(context, notices=[], sources={}).condition("area") if options.area_cm2 else None
 
 
 def voltage_unit(label: Label, voltage: FloatArray, options: ReadOptions, context: Context) -> Unit:
@@ -66,8 +72,7 @@ def voltage_unit(label: Label, voltage: FloatArray, options: ReadOptions, contex
     unit = given_units(options)[0] or _stated(label, ("voltage", "voc"), "voltage_unit", context)
     if unit or (symbol and not np.any(np.abs(voltage) > _HIGHEST_BARE_VOLTS)):
         return unit or VOLT
-    message = f"The voltage has no unit and was taken as V. If not, give {option('voltage_unit')}."
-    context.notices.append(Notice("voltage-unit-assumed", message))
+    context.note("voltage-unit-assumed", "The voltage's unit was taken as V.", "voltage_unit")
     return VOLT
 
 
@@ -85,20 +90,14 @@ def current_unit(
         units = {c: _inferred(table.labels[c], value, context) for c, value in at_zero.items()}
     known = [(column, unit) for column, unit in units.items() if unit]
     if not known:
-        message = (
-            "The current has no unit and was taken as A, so currents and resistances may be off "
-            f"by a factor and no Jsc is reported. Give {option('current_unit')}."
-        )
-        context.notices.append(Notice("units-assumed", message))
+        message = "The current has no unit and was taken as A, which may be off by a factor."
+        context.note("units-assumed", f"{message} No Jsc is reported.", "current_unit")
         return pair.current, AMPERE, None
     if len(known) == 1:
         label = table.labels[known[0][0]]
         if label.words == {"j"} and label.unit and label.unit.quantity == "current":
-            message = (
-                f"The column {label.text!r} has the symbol of a density and the unit of a current. "
-                f"The unit was believed, and no Jsc is reported. Give {option('current_unit')}."
-            )
-            context.notices.append(Notice("units-assumed", message))
+            message = f"The column {label.text!r} has a density's symbol, but is read as a current."
+            context.note("units-assumed", f"{message} No Jsc is reported.", "current_unit")
         return *known[0], None
     total, density = (np.nansum(np.abs(table.values[:, c])) * unit.scale for c, unit in known)
     return *known[0], float(f"{total / density:.6g}") if total and density else None
@@ -108,9 +107,7 @@ def _stated(label: Label, kinds: tuple[str, ...], keyword: str, context: Context
     if label.unit and label.unit.quantity in kinds:
         return label.unit
     if label.unit or label.strange_unit:
-        raise InputError(
-            f"The unit of the column {label.text!r} is not understood. Give {option(keyword)}."
-        )
+        raise InputError(f"The unit of {label.text!r} is not understood. Give {option(keyword)}.")
     return context.stated_unit(*kinds)
 
 
@@ -129,10 +126,7 @@ def _inferred(label: Label, at_zero: float, context: Context) -> Unit | None:
             if not matches:
                 continue
             unit = unit._replace(scale=unit.scale * matches[0])
-        message = (
-            f"The current has no unit of its own. It was taken as {unit_name(unit)}, going by the "
-            f"file's {fact.key.text!r}. If that is wrong, give {option('current_unit')}."
-        )
-        context.notices.append(Notice("units-inferred", message))
+        message = f"The current's unit was taken as {unit_name(unit)}, going by {fact.place}."
+        context.note("units-inferred", message, "current_unit")
         return unit
     return None

@@ -1,5 +1,6 @@
 """The units that instruments write, in all their spellings."""
 
+import math
 import re
 import unicodedata
 from functools import lru_cache
@@ -29,29 +30,24 @@ _LONGEST_UNIT = 40
 
 _PREFIXES = {"": 1.0, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12, "k": 1e3}
 _PREFIX_NAMES = {"milli": "m", "micro": "u", "mikro": "u", "nano": "n", "pico": "p", "centi": "c"}
+_UNIT_NAMES = {"met(er|re)s?": "m", "volts?": "v", "amp(ere|ère)?s?": "a", "watts?": "w"}
 _AREAS_CM2 = {"m": 1e4, "dm": 100.0, "cm": 1.0, "mm": 1e-2, "um": 1e-8}
 _CYRILLIC = {"мк": "u", "вт": "w", "(?<=°)с|с(?=м)": "c", "м": "m", "н": "n", "в": "v", "а": "a"}
 _LENGTH = "(m|dm|cm|mm|um)"
-_SPELLINGS = [
-    (re.compile(pattern), replacement)
-    for pattern, replacement in (
-        (r"\\\+\((.*?)\)", r"\1"),  # Origin's superscript
-        (r"\\mu|\\g\(m\)|μ", "u"),
-        *_CYRILLIC.items(),
-        (r"\s+vs\b.*|\s*dc$", ""),
-        (r"â|[\^${}()\[\]]|\*\*", ""),
-        (r"\bper\b|_per_", "/"),
-        (r"[\s_·⋅*.]", ""),
-        (r"met(er|re)s?", "m"),
-        (r"volts?", "v"),
-        (r"amp(ere|ère)?s?", "a"),
-        (r"watts?", "w"),
-        *_PREFIX_NAMES.items(),
-        (rf"sq(?:r|uare)?{_LENGTH}$", r"\g<1>2"),
-        (r"(?<=m)(sq|[?\ufffd]+)$", "2"),  # a superscript that an earlier conversion lost
-        (r"(?<![a-z])q(c?m)$", r"\g<1>2"),
-    )
-]
+_SPELLINGS = (
+    (r"\\\+\((.*?)\)", r"\1"),  # Origin's superscript
+    (r"\\mu|\\g\(m\)|μ", "u"),
+    *_CYRILLIC.items(),
+    (r"\s+vs\b.*|\s*dc$", ""),
+    (r"â|[\^${}()\[\]]|\*\*", ""),
+    (r"\bper\b|_per_", "/"),
+    (r"[\s_·⋅*.]", ""),
+    *_UNIT_NAMES.items(),
+    *_PREFIX_NAMES.items(),
+    (rf"sq(?:r|uare)?{_LENGTH}$", r"\g<1>2"),
+    (r"(?<=m)(sq|[?\ufffd]+)$", "2"),  # a superscript that an earlier conversion lost
+    (r"(?<![a-z])q(c?m)$", r"\g<1>2"),
+)
 _VOLTS_AMPS_WATTS = re.compile(rf"([munpk]?)([vaw])(?:/?{_LENGTH}-?2)?")
 _DEGREES = re.compile(r"(?:[°o'˚?\ufffd]|deg(?:rees?)?|grad)?(c|celsius|k|kelvin|f|fahrenheit)")
 _OTHER = re.compile(r"[mun]?s|sec|seconds?|min|h|%|[km]?(ohms?|ω)(cm2)?|k?hz|nm|ev|#|[pn]f")
@@ -69,7 +65,7 @@ def parse_unit(text: str) -> Unit | None:
         return None
     text = plain(text).strip()
     for pattern, replacement in _SPELLINGS:
-        text = pattern.sub(replacement, text)
+        text = re.sub(pattern, replacement, text)
     if match := _VOLTS_AMPS_WATTS.fullmatch(text):
         prefix, base, length = match.groups()
         scale = _PREFIXES[prefix] / _AREAS_CM2.get(length, 1.0)
@@ -88,7 +84,10 @@ def parse_unit(text: str) -> Unit | None:
     return Unit("other") if _OTHER.fullmatch(text) else None
 
 
+@lru_cache
 def unit_name(unit: Unit) -> str:
-    """Spell a unit of current or of current density."""
-    names = ("A", "mA", "µA", "nA", "pA", "A/cm²", "mA/cm²", "µA/cm²", "nA/cm²", "A/m²")
-    return next((name for name in names if parse_unit(name) == unit), f"{unit.scale:g} A/cm²")
+    """Spell a unit of voltage or of current, as the options take it."""
+    bases = "V", "A", *(f"A/{length}2" for length in ("cm", "m", "mm", "dm", "um"))
+    known = {name: parse_unit(name) for name in (x + base for x in _PREFIXES for base in bases)}
+    alike = {name: x.scale for name, x in known.items() if x and x.quantity == unit.quantity}
+    return min(alike, key=lambda name: round(abs(math.log(alike[name] / unit.scale)), 6))
