@@ -22,6 +22,8 @@ from .vocabulary.units import plain
 Line = dict[str, Any]
 
 _GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3}|\.\d\d0)(?!\d)")
+# East Asian code pages cannot be told apart from a few names. The range ends with a damaged sign.
+_DOUBTFUL, _UNICODE = re.compile("[\u2e80-\ud7ff\ufffd]"), ("utf-8", "utf-16-le", "utf-16-be")
 _FORMULA_GUARD = re.compile(r"^'(?=\s*[-=+@])")  # keeps a spreadsheet from running a name
 
 
@@ -67,6 +69,9 @@ def load_samples(samples: Any) -> SampleSheet:
 def _ways_to_split(path: Path) -> Iterator[list[Row]]:
     """The reader finds a separator by the numbers that it parts, and here there may be none."""
     for sheet in open_sheets(path):
+        sign = _DOUBTFUL.search("".join(sheet.lines or ()))
+        if sign and not any(sign[0].encode(x) in path.read_bytes() for x in _UNICODE):
+            raise InputError("Its encoding is in doubt, and so are its names. Save it as UTF-8.")
         tried = [csv.reader(sheet.lines, delimiter=x, skipinitialspace=True) for x in ",;\t|"]
         for rows in tried if sheet.lines else [sheet.rows]:
             yield [[]] * (sheet.first_row - 1) + list(rows)

@@ -116,3 +116,9 @@ def test_our_two_diodes_follow_the_pairs_more_closely_than_the_testers(run, refe
     assert misfit(*(ours[f"two_diode_{name}"] for name in names)) < misfit(
         47.43e-15, 6.28e-9, 539.5
     )
+
+
+def test_each_point_says_how_its_curve_was_read(run, write_cell):
+    paths = [write_cell(f"{suns}.csv", suns=suns) for suns in (1, 0.3, 0.1)]
+    (record,) = run("series", *paths, "--json").records
+    assert [point["read_as"]["current_column"] for point in record["points"]] == [2, 2, 2]

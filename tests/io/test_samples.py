@@ -118,3 +118,11 @@ def test_a_fault_in_the_sheet_is_named(text, cause, stated, tmp_path):
     (tmp_path / "sheet.csv").write_text(text)
     with pytest.raises(InputError, match=cause):
         read_curves(tmp_path / "b.txt", samples=tmp_path / "sheet.csv")
+
+
+def test_names_in_a_doubtful_encoding_are_refused(stated, tmp_path):
+    text = "file,device\nb.txt,窘泊馈老\n"
+    assert stated(text)["b"].stated_device == "窘泊馈老"
+    (tmp_path / "sheet.csv").write_text(text, encoding="gbk")
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        read_curves(tmp_path, samples=tmp_path / "sheet.csv")
