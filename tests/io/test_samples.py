@@ -70,7 +70,8 @@ def test_a_sheet_as_a_spreadsheet_saves_it(text, stated):
 
 def test_a_stray_byte_garbles_no_name(stated, tmp_path):
     (sheet := tmp_path / "s.csv").write_bytes("file,device,group\nb.txt,Größe,".encode() + b"\xff")
-    assert read_curves(tmp_path / "b.txt", samples=sheet)[0].stated_device == "Größe"
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        read_curves(tmp_path / "b.txt", samples=sheet)
 
 
 def test_a_workbook_or_a_data_frame_as_the_sheet(stated, sample, tmp_path, monkeypatch):
