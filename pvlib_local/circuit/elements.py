@@ -110,7 +110,7 @@ class Shunt(Branch):
     resistance_shunt: float = parameter(1e4, "ohm", scale=Scale.RECIPROCAL)
 
     def current(self, voltage: FloatArray, conditions: Conditions) -> tuple[Value, Value]:
-        conductance = np.divide(1, self.resistance_shunt)
+        conductance = 1 / np.float64(self.resistance_shunt)  # infinite for a short circuit
         return voltage * conductance, conductance
 
     def derivatives(

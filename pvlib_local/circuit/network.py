@@ -5,7 +5,8 @@ elements a voltage, so V(u) and I(u) are explicit and both rise. Only u has to b
 """
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, reduce
+from operator import add
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +24,9 @@ _EVERYWHERE = np.sinh(np.linspace(-45, 45, 901))  # thermal voltages
 # The last step of a search, in thermal voltages; a judgement. The error left is about its square.
 _CLOSE = 5e-5
 _MOST_STEPS, _LEAST_SHRINKING = 100, 0.7  # judgements; a step must shrink so, or halving takes over
+# From a guess, the gap to the voltages asked for must shrink by this factor at each step, and lie
+# between these numbers of thermal voltages. Set on benchmarks/flawed_cells.py, seeds below 100.
+_GUESS_SHRINKING, _ROUGHLY, _TOO_FAR = 3, 0.03, 10
 
 
 class _Terminals(NamedTuple):
@@ -50,6 +54,8 @@ class Response(NamedTuple):
         dI by each parameter's coordinate, a row each.
     junction, coupling : numpy.ndarray
         The junction's voltage u, and du/dV.
+    voltage_derivatives : numpy.ndarray
+        dV by each parameter's coordinate while u is held, a row each.
     """
 
     current: FloatArray
@@ -57,6 +63,7 @@ class Response(NamedTuple):
     derivatives: FloatArray
     junction: FloatArray
     coupling: FloatArray
+    voltage_derivatives: FloatArray
 
 
 class Circuit:
@@ -92,20 +99,24 @@ class Circuit:
             return -at.current_at(volts).reshape(voltage.shape)
 
     def respond(
-        self, voltage: FloatArray, values: Sequence[float], conditions: Conditions
+        self, voltage: FloatArray, values: Sequence[float], conditions: Conditions, near: Any = None
     ) -> Response:
-        """Return the current with its derivatives. The caller silences NumPy's overflows."""
+        """Return the current with its derivatives. The caller silences NumPy's overflows.
+
+        A guess of u, `near`, saves the table. The current is then less exact, as it follows a
+        tangent for up to `_ROUGHLY` thermal voltages.
+        """
         elements, rows = self.elements(values), 1 + len(values)
         if self.is_one_diode:
             current, junction = self._closed_form(voltage, values, conditions)
             at = self._walk(junction, elements, conditions, rows)
         else:
-            junction, at = self._junction_at_voltage(voltage, elements, conditions, rows)
+            junction, at = self._junction_at_voltage(voltage, elements, conditions, rows, near)
             current = -at.current_at(voltage)
         coupling = 1 / at.voltage_slopes[0]
         slope = -at.current_slopes[0] * coupling
         derivatives = -slope * at.voltage_slopes[1:] - at.current_slopes[1:]
-        return Response(current, slope, derivatives, junction, coupling)
+        return Response(current, slope, derivatives, junction, coupling, at.voltage_slopes[1:])
 
     def voltage(
         self, current: FloatArray, values: Sequence[float], conditions: Conditions
@@ -151,18 +162,17 @@ class Circuit:
         voltage, current = junction, np.zeros(junction.size)
         by_voltage, by_current = np.zeros((2, rows, junction.size))
         by_voltage[0] = 1.0
+        branches: list[Any] = [elements[index] for index in self._branches]
         for area, parts in self._rungs:
-            conductance: Value = 0.0
-            for index in self._branches:
-                branch: Any = elements[index]
-                carried, slope = branch.current(voltage, conditions)
-                current, conductance = current + _times(area, carried), conductance + slope
+            carried, slopes = zip(*[b.current(voltage, conditions) for b in branches], strict=True)
+            gained = reduce(add, slopes) * by_voltage
+            for index, branch, own in zip(self._branches, branches, carried, strict=True):
                 if rows > 1:
-                    own = branch.derivatives(voltage, carried, conditions)
-                    _add(by_current, self._places[index], area, own)
+                    _add(gained, self._places[index], branch.derivatives(voltage, own, conditions))
                 if shares:
-                    shares[self.kinds[index]] += area * carried
-            by_current += _times(area, conductance) * by_voltage
+                    shares[self.kinds[index]] += area * own
+            current = current + _times(area, reduce(add, carried))
+            by_current += _times(area, gained)
             for index, part in parts:
                 element: Any = elements[index]
                 local = conditions
@@ -175,14 +185,27 @@ class Circuit:
                 by_voltage += _times(part, slope) * by_current
                 if rows > 1:
                     own = element.derivatives(current, drop, local)
-                    _add(by_voltage, self._places[index], part, own)
+                    _add(by_voltage, self._places[index], own, part)
                 if shares:
                     shares[self.kinds[index]] += part * drop
         return _Terminals(voltage, current, by_voltage, by_current)
 
     def _junction_at_voltage(
-        self, voltage: FloatArray, elements: list[Element], conditions: Conditions, rows: int = 1
+        self,
+        voltage: FloatArray,
+        elements: list[Element],
+        conditions: Conditions,
+        rows: int = 1,
+        near: FloatArray | None = None,
     ) -> tuple[FloatArray, _Terminals]:
+        """Find u by Newton's method from `near`, or from a table as soon as that proves slow."""
+        allowed = _TOO_FAR
+        while near is not None:
+            at = self._walk(near, elements, conditions, rows)
+            near = near + (gap := voltage - at.voltage) / at.voltage_slopes[0]
+            if (widest := np.abs(gap).max() / conditions.thermal_voltage) < _ROUGHLY:
+                return near, at
+            near, allowed = near if widest < allowed else None, widest / _GUESS_SHRINKING
         # The junction's voltage lies between the terminals' and Voc, which is never negative.
         finite = voltage[np.isfinite(voltage)]
         low, high = finite.min(initial=0) - conditions.thermal_voltage, finite.max(initial=0)
@@ -258,9 +281,10 @@ def _times(share: float, value: Value) -> Value:
     return value if share == 1 else share * value
 
 
-def _add(slopes: FloatArray, places: list[int], share: float, own: Sequence[Value]) -> None:
+def _add(slopes: FloatArray, places: list[int], own: Sequence[Value], share: float = 1) -> None:
     for place, derivative in zip(places, own, strict=True):
-        slopes[place + 1] += _times(share, derivative)
+        row = slopes[place + 1]  # adding to a view saves copying it back
+        row += _times(share, derivative)
 
 
 @cache

@@ -135,7 +135,8 @@ def discrepancy_basis(fit: CircuitFit) -> FloatArray:
     In a joint fit of light and dark curves, each kind of curve has rows of its own.
     """
     blocks, values, parts = fit.problem.blocks, fit.problem.values(fit.solution.point), []
-    for block, (current, slope, _, junction, coupling) in zip(blocks, fit.responses, strict=True):
+    for block, response in zip(blocks, fit.responses, strict=True):
+        current, slope, _, junction, coupling, _ = response
         ideality = values[block.names[block.circuit.names.index(_IDEALITY.name)]]
         exponent = junction / (ideality * block.conditions.thermal_voltage)
         weight = block.residual_per_current(current)

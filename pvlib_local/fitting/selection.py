@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import dropwhile
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from .search.circuit_fit import (
     refitted,
     reweighted,
     searched,
+    start_count,
     with_diodes_in_order,
     with_main_diode_first,
 )
@@ -28,6 +30,7 @@ DELTA_BIC = 4.0  # a circuit within this of the best is a rival; the odds agains
 _DELTA_BIC_TO_GROW = 12.0  # a circuit further behind gets no second element
 _MOST_GROWN = 2  # circuits that get a second element
 _POINTS_PER_PARAMETER = 2  # the fewest with which an element is tried
+_SUSPECT_SHARE = 0.75  # of an element's fall in RSS; a point that gives more is left out on trial
 
 _NOT_NEEDED = Notice(
     "second-diode-not-needed",
@@ -88,7 +91,8 @@ def forward_selection(base: CircuitFit, options: FitOptions) -> Choice:
     1. If the fit passes the `lack_of_fit_test`, add nothing.
     2. Fit it with each optional element in turn, and give all these fits the same weights.
     3. If the best still lacks fit, try a second element beside the best few.
-    4. The lowest BIC wins. Circuits within `DELTA_BIC` of it are its rivals.
+    4. The lowest BIC wins, but not that of a circuit which `_rests_on_one_point`. Circuits within
+       `DELTA_BIC` of the winner are its rivals.
 
     The criterion is that of [1]_, except that we put the effective sample size N_eff for N in
     the first term, and leave out circuits with an unphysical parameter.
@@ -100,41 +104,82 @@ def forward_selection(base: CircuitFit, options: FitOptions) -> Choice:
     """
     if not lack_of_fit_test(base):
         return Choice(base, (), {label(base.added): _bic(base)})
-    fits = _weighted_alike([base, *_each_added(base, options, [])], options)
+    fits = _weighted_alike([base, *_each_added(base, options, [], _DELTA_BIC_TO_GROW)], options)
     ranked = _ranked(fits)
     lowest, best = ranked[0]
     if lack_of_fit_test(best):
         singles = [(score, fit) for score, fit in ranked if fit.added != base.added]
         for score, parent in singles[:_MOST_GROWN]:
             if score - lowest < _DELTA_BIC_TO_GROW:
-                fits += _each_added(parent, options, fits)
+                fits += _each_added(parent, options, fits, DELTA_BIC)
         ranked = _ranked(_weighted_alike(fits, options))
-        lowest, best = ranked[0]
+    ranked = list(dropwhile(lambda pair: _rests_on_one_point(pair[1], ranked, options), ranked))
+    lowest, best = ranked[0]
     rivals = [fit for score, fit in ranked[1:] if score - lowest < DELTA_BIC]
     # A circuit that contains the best one is not an alternative to it.
     rivals = [fit for fit in rivals if not set(fit.added) > set(best.added)]
-    solution = levenberg_marquardt(best.problem, best.solution.point, tolerance=1e-5)
+    solution = levenberg_marquardt(best.problem, best.solution.point, tolerance=1e-5, goal=np.inf)
     bic = {label(fit.added): score for score, fit in ranked}
     return Choice(replace(best, solution=solution), rivals, bic)
 
 
 def _each_added(
-    parent: CircuitFit, options: FitOptions, done: list[CircuitFit]
+    parent: CircuitFit, options: FitOptions, done: list[CircuitFit], margin: float
 ) -> list[CircuitFit]:
-    """Fit every new circuit that has one element more, and enough points for it."""
+    """Fit every new circuit that has one element more, and enough points for it.
+
+    A search is given up once it cannot come within `margin` of the lowest BIC so far. The simplest
+    elements go first, as they quickly set a mark for the others.
+    """
     intensities = sum(parent.problem.marks(*Photocurrent.quantities()))
     lit = any(block.illuminated for block in parent.problem.blocks)
     known = [set(fit.added) for fit in (parent, *done)]
     room = parent.problem.points / _POINTS_PER_PARAMETER - len(parent.problem.names)
-    fits = [
-        with_main_diode_first(grown(parent, kind, options))
+    kinds = [
+        kind
         for kind in options.optional
         if (lit or not kind.needs_light)
         and (intensities > 1 or not getattr(kind, "follows_junction", False))
         and {*parent.added, kind} not in known
         and len(kind.quantities()) <= room
     ]
-    return [fit for fit in fits if np.isfinite(fit.solution.rss) and _is_physical(fit)]
+    fits: list[CircuitFit] = []
+    for kind in sorted(kinds, key=start_count):
+        more = {q.name for q in kind.quantities() if options.spec(q).vary} - {*parent.problem.names}
+        goal = _goal([parent, *done, *fits], len(parent.problem.names) + len(more), margin)
+        fit = with_main_diode_first(grown(parent, kind, options, goal))
+        if np.isfinite(fit.solution.rss) and _is_physical(fit):
+            fits.append(fit)
+    return fits
+
+
+def _goal(fits: list[CircuitFit], parameters: int, margin: float) -> float:
+    """Return the RSS that puts so many parameters `margin` behind the best, or else the lowest."""
+    closest = min((fit.solution for fit in fits), key=lambda solution: solution.rss)
+    points, share = closest.residuals.size, effective_sample_fraction(closest.residuals)
+    fitting = _ranked(fits)[0][0] + margin - parameters * np.log(points)
+    return float(max(closest.rss, points * np.exp(fitting / (share * points))))
+
+
+def _rests_on_one_point(
+    fit: CircuitFit, ranked: list[tuple[float, CircuitFit]], options: FitOptions
+) -> bool:
+    """Whether a fit loses to one with only some of its elements, once a single point is left out.
+
+    1. Leaving out a point with the residual r and the leverage h lowers a fit's RSS by about
+       ``r² / (1 - h)``. Find the point that takes the most from this fit's lead over the other.
+    2. If that is over `_SUSPECT_SHARE` of the lead, refit both without it, and compare their BIC.
+    """
+    for simpler in (other for _, other in ranked if set(other.added) < set(fit.added)):
+        taken = simpler.solution.deleted_squares - fit.solution.deleted_squares
+        if taken.max() > _SUSPECT_SHARE * (simpler.solution.rss - fit.solution.rss):
+            kept = fit.problem.split(1.0 * (np.arange(taken.size) != taken.argmax()))
+            pairs = zip(fit.problem.blocks, kept, strict=True)
+            blocks = [replace(block, weights=block.weights * part) for block, part in pairs]
+            winner = _ranked([refitted(each, blocks, options) for each in (simpler, fit)])[0][1]
+            if winner.added == simpler.added:
+                return True
+    return False
 
 
 def _weighted_alike(fits: list[CircuitFit], options: FitOptions) -> list[CircuitFit]:

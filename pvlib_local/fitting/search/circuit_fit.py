@@ -3,17 +3,17 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from ..._arrays import FloatArray
-from ...circuit.element import Element
+from ...circuit.element import Element, SeriesElement
 from ...circuit.elements import Diode, SecondDiode
 from ...circuit.network import Response, circuit_of
 from ...errors import InputError
 from ..options import FitOptions, Kinds
-from ..residuals import noise_shapes
+from ..residuals import effective_sample_fraction, noise_shapes
 from .problem import ParameterSpec, Problem, ResidualBlock
 from .solver import Solution, levenberg_marquardt
 from .starts import best_solution, grid_starts
@@ -22,6 +22,9 @@ from .weighting import noise_weights, refined_noise_floor, robust_weights
 # Judgements.
 _MOST_ROUNDS, _WEIGHT_TOLERANCE = 30, 2e-3  # of reweighting
 _SAME_MINIMUM = 0.02  # two searches whose sums of squares are this close have met
+# Set on benchmarks/flawed_cells.py, seeds below 100, and on measured curves. A far start hardly
+# ever helped an element with so few start values, or one in series so many times above the goal.
+_FEW_STARTS, _HOPELESS = 3, 4
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,7 @@ class CircuitFit:
         """The squared residuals, corrected for leverage, and the `noise_shapes` they may follow."""
         pairs = zip(self.problem.blocks, self.responses, strict=True)
         columns = np.concatenate([[b.voltage, r.current, r.slope] for b, r in pairs], axis=1)
-        return self.solution.residuals**2 / (1 - self.solution.leverage), noise_shapes(*columns)
+        return self.solution.deleted_squares, noise_shapes(*columns)
 
     @property
     def values(self) -> dict[str, float]:
@@ -121,21 +124,45 @@ def finite(solution: Solution) -> Solution:
     return solution
 
 
-def grown(parent: CircuitFit, kind: type[Element], options: FitOptions) -> CircuitFit:
-    """Fit a circuit with one element more, from starts both near to its parent and far from it."""
+def grown(
+    parent: CircuitFit, kind: type[Element], options: FitOptions, goal: float = math.inf
+) -> CircuitFit:
+    """Fit a circuit with one element more, from starts both near to its parent and far from it.
+
+    1. Search briefly from the best start that keeps the parent's values, except its resistances.
+    2. Unless that settles an element with `_FEW_STARTS`, or leaves one in series `_HOPELESS`, free
+       the diode too and search from the best start. If the two searches disagree and one is below
+       the `goal`, try the next best start.
+    3. Follow the lowest to its minimum.
+
+    A search that is too slow to bring its sum of squares below the `goal` is left where it is.
+    """
     added, values = (*parent.added, kind), parent.values
     problem = problem_of(parent.problem.blocks, added, options)
     shapes = {n: v for n, v in values.items() if problem.specs[n].quantity.unit != "ohm"}
     own = {quantity.name for each in parent.added for quantity in each.quantities()}
     kept = {n: v for n, v in values.items() if problem.specs[n].quantity.name in own}
-    trials: list[Solution] = []
-    for start in grid_starts(problem, 1, shapes | kept) + grid_starts(problem, 2, kept):
-        trials.append(levenberg_marquardt(problem, start, tolerance=0.1, most_steps=15))
-        if len(trials) == 2 and math.isclose(trials[0].rss, trials[1].rss, rel_tol=_SAME_MINIMUM):
-            break
-    lowest = min(trials, key=lambda trial: trial.rss)
-    solution = levenberg_marquardt(problem, lowest.point, tolerance=1e-2, most_steps=80)
+    rough = Problem(problem.blocks, problem.specs)
+    rough.rough = True
+    search = partial(levenberg_marquardt, rough, tolerance=0.3, most_steps=10, goal=goal)
+    solution = search(grid_starts(rough, 1, shapes | kept)[0])
+    hopeless = issubclass(kind, SeriesElement) and solution.rss > _HOPELESS * goal
+    if not (hopeless or (solution.converged and start_count(kind) <= _FEW_STARTS)):
+        # The next best start of two diodes is the best one with the diodes exchanged.
+        for start in grid_starts(rough, 1 if kind is SecondDiode else 2, kept):
+            trial = search(start, goal=min(goal, solution.rss))
+            met = math.isclose(trial.rss, solution.rss, rel_tol=_SAME_MINIMUM)
+            if (solution := min(solution, trial, key=lambda each: each.rss)).rss > goal or met:
+                break
+    if solution.rss < goal or not solution.converged:
+        tolerance = 1e-2 / effective_sample_fraction(solution.residuals)
+        solution = search(solution.point, tolerance=tolerance, most_steps=80)
     return replace(parent, added=added, problem=problem, solution=solution)
+
+
+def start_count(kind: type[Element]) -> int:
+    """Return the number of combinations of an element's own start values."""
+    return math.prod(len(quantity.starts) or 1 for quantity in kind.quantities())
 
 
 def refitted(fit: CircuitFit, blocks: Sequence[ResidualBlock], options: FitOptions) -> CircuitFit:

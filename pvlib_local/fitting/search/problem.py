@@ -128,7 +128,13 @@ class ResidualBlock:
 
 
 class Problem(Space):
-    """The residuals of some curves as a function of the coordinates of the free parameters."""
+    """The residuals of some curves as a function of the coordinates of the free parameters.
+
+    While it is `rough`, each evaluation starts from the tangent at the one before. That is quicker,
+    but the residuals depend slightly on the path, so no fit keeps a rough problem.
+    """
+
+    rough = False
 
     def __init__(self, blocks: Sequence[ResidualBlock], specs: Mapping[str, ParameterSpec]) -> None:
         super().__init__(specs)
@@ -144,13 +150,17 @@ class Problem(Space):
     def responses(self, point: FloatArray) -> list[Response]:
         """Return what each block's circuit does at its voltages."""
         # The last point is cached, because the intervals ask for it again after the search.
-        if self._last[0] != point.tolist():
-            values = self.values(point)
+        last, before = self._last
+        if last != point.tolist():
+            values, found = self.values(point), []
             with np.errstate(all="ignore"):
-                found = [
-                    b.circuit.respond(b.voltage, [values[name] for name in b.names], b.conditions)
-                    for b in self.blocks
-                ]
+                for index, b in enumerate(self.blocks):
+                    near = None
+                    if self.rough and before:
+                        step, old = (point - last) @ self._selections[index], before[index]
+                        near = old.junction - step @ old.voltage_derivatives * old.coupling
+                    own = [values[name] for name in b.names]
+                    found.append(b.circuit.respond(b.voltage, own, b.conditions, near))
             self._last = point.tolist(), found
         return self._last[1]
 

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg.lapack import dgesv, dsyevd
 
 from ..._arrays import FloatArray
+from ...circuit.element import Scale
 from .problem import Space
 
 # All of these are judgements.
@@ -20,6 +20,13 @@ _FIRST_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 1e-6, 1e-13, 1e8  # on a diagona
 _STALL_STEPS, _STALL_GAIN = 100, 0.01  # less gain than this, in variances, ends the search
 _SCALE_MEMORY = 0.7  # the most by which a coordinate's scale shrinks in one step
 _HIGHEST_LEVERAGE = 0.98  # keeps 1 / (1 - leverage) finite
+# For a search with a goal. Set on benchmarks/flawed_cells.py, seeds below 100, and on measured
+# curves, by how often the search of a winning circuit missed its minimum.
+_ROUGH_DAMPING = 1e-5  # the first λ
+_LONGEST_LOG_STEP = 2.5  # longer ones mostly end where an element has vanished or overflows
+_RETURN_DAMPING, _HIGHEST_RETURN = 1e-3, 1e3  # the least λ of step 6, and its most RSS / last RSS
+_PACE_STEPS, _PACES_AHEAD = 5, 15
+_LEAST_PROGRESS = 10  # tolerances
 _identity = cache(np.eye)
 
 
@@ -55,6 +62,11 @@ class Solution:
         pull = (self.unit_covariance @ self.jacobian * self.jacobian).sum(axis=0)
         return pull.clip(0.0, _HIGHEST_LEVERAGE)
 
+    @property
+    def deleted_squares(self) -> FloatArray:
+        """The squared residuals, corrected for leverage: the fall in RSS without each point."""
+        return self.residuals**2 / (1 - self.leverage)
+
 
 def levenberg_marquardt(
     problem: Space,
@@ -63,6 +75,7 @@ def levenberg_marquardt(
     hold: int | None = None,
     tolerance: float = 1e-7,
     most_steps: int = 400,
+    goal: float | None = None,
 ) -> Solution:
     """Find the nearest minimum, with the coordinate number `hold` kept where it starts.
 
@@ -76,8 +89,17 @@ def levenberg_marquardt(
        that only compare candidates pass a looser `tolerance` and fewer steps. Those values
        are judgements, which trade precision for time.
 
+    A search with a `goal` is one of many from rough starts, and matters only if its sum of
+    squares gets below that goal, which may be infinite. It saves evaluations in three ways.
+
+    5. No logarithmic coordinate moves by more than `_LONGEST_LOG_STEP` at once.
+    6. A step along a curved valley fails by climbing its side. Before step 3, go on from there
+       by one damped step if that promises a net fall, and judge the two as one.
+    7. Stop if `_PACES_AHEAD` times the last `_PACE_STEPS` steps' fall in ln RSS would not reach
+       the goal, or would gain less than `_LEAST_PROGRESS` tolerances.
+
     Steps 2 and 3 are the rule of [2]_, with 0.1 for its 1/3 and 4 for its 2. The treatment of
-    bounds and step 4 are ours.
+    bounds and steps 4 to 7 are ours.
 
     References
     ----------
@@ -91,37 +113,60 @@ def levenberg_marquardt(
     if hold is not None:
         lower, upper = lower.copy(), upper.copy()
         lower[hold] = upper[hold] = point[hold]
+    logarithmic = [quantity.scale is Scale.LOGARITHMIC for quantity in problem.quantities]
+    limits = np.where(logarithmic, _LONGEST_LOG_STEP, np.inf)
+    reach, damping = (np.inf, _FIRST_DAMPING) if goal is None else (limits, _ROUGH_DAMPING)
+
+    def planned(
+        at: FloatArray, normal: FloatArray, downhill: FloatArray, damping: float
+    ) -> tuple[FloatArray, float]:
+        """Return a step, and the fall that it predicts."""
+        room = np.maximum(lower - at, -reach) * norms, np.minimum(upper - at, reach) * norms
+        step = _step(normal / norms / norms[:, None], downhill / norms, damping, *room) / norms
+        return step, step @ (2 * downhill - normal @ step)
+
+    def taken(at: FloatArray, step: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray, float]:
+        """Take a step, and put a coordinate exactly on the bound that it was meant to reach."""
+        at, rounding = at + step, 1e-12 * np.abs(step)
+        np.copyto(at, upper, where=at + rounding >= upper)
+        np.copyto(at, lower, where=at - rounding <= lower)
+        residuals, jacobian = problem.evaluate(at)
+        return at, residuals, jacobian, float(residuals @ residuals)
+
     residuals, jacobian = problem.evaluate(point)
-    damping, growth, norms = _FIRST_DAMPING, 4.0, np.full(point.size, 1e-150)
+    growth, norms = 4.0, np.full(point.size, 1e-150)
     with np.errstate(all="ignore"):
-        rss = float(residuals @ residuals)
+        rss, history = float(residuals @ residuals), []
         if not np.isfinite(rss + jacobian.sum()):
             return Solution(point, residuals, jacobian, np.inf, False)
-        earlier_rss = rss
         for number in range(1, most_steps):
-            if number % _STALL_STEPS == 0:
-                # Slow progress along a level valley makes no significant difference.
-                if earlier_rss - rss < _STALL_GAIN * rss / residuals.size:
-                    return Solution(point, residuals, jacobian, rss, True)
-                earlier_rss = rss
+            history.append(rss)
+            negligible = tolerance * rss / residuals.size
+            # Slow progress along a level valley makes no significant difference.
+            if number % _STALL_STEPS == 0 and (
+                history[max(number - _STALL_STEPS - 1, 0)] - rss
+                < _STALL_GAIN * rss / residuals.size
+            ):
+                break
+            if goal is not None and growth == 4 and number > _PACE_STEPS and rss:
+                ahead = rss * (rss / history[-1 - _PACE_STEPS]) ** _PACES_AHEAD
+                if ahead > min(goal, rss - _LEAST_PROGRESS * negligible):
+                    break
             normal, downhill = jacobian @ jacobian.T, jacobian @ residuals
             # Without this memory, a parameter whose effect has vanished would take huge steps.
             norms = np.maximum(_SCALE_MEMORY * norms, np.sqrt(normal.diagonal()))
-            scaled = normal / norms / norms[:, None]
-            blocked = np.where(downhill > 0, point >= upper, point <= lower)
-            room = (lower - point) * norms, (upper - point) * norms
-            slope = downhill / norms
-            step = _step(scaled, slope, damping, blocked, *room) / norms
-            predicted = step @ (2 * downhill - normal @ step)
-            negligible = tolerance * rss / residuals.size
+            step, predicted = planned(point, normal, downhill, damping)
             if 0 <= predicted <= negligible or damping > _MOST_DAMPING:
-                full = _step(scaled, slope, _LEAST_DAMPING, blocked, *room) / norms
+                full, _ = planned(point, normal, downhill, _LEAST_DAMPING)
                 if growth > 4 or damping <= _LEAST_DAMPING or full @ downhill <= negligible:
-                    return Solution(point, residuals, jacobian, rss, True)
+                    break
 
-            trial = _stepped(point, step, lower, upper)
-            trial_residuals, trial_jacobian = problem.evaluate(trial)
-            trial_rss = float(trial_residuals @ trial_residuals)
+            trial, trial_residuals, trial_jacobian, trial_rss = taken(point, step)
+            if goal is not None and rss <= trial_rss < _HIGHEST_RETURN * rss:
+                there = trial_jacobian @ trial_jacobian.T, trial_jacobian @ trial_residuals
+                step, fall = planned(trial, *there, max(damping, _RETURN_DAMPING))
+                if trial_rss - fall < rss:
+                    trial, trial_residuals, trial_jacobian, trial_rss = taken(trial, step)
             if trial_rss < rss and predicted > 0 and np.isfinite(trial_jacobian.sum()):
                 gain = min((rss - trial_rss) / predicted, 1.0)
                 damping = max(damping * max(0.1, 1 - (2 * gain - 1) ** 3), _LEAST_DAMPING)
@@ -129,45 +174,32 @@ def levenberg_marquardt(
                 rss, growth = trial_rss, 4.0
             else:
                 damping, growth = damping * growth, growth * 2
-    return Solution(point, residuals, jacobian, rss, False)
+        else:
+            return Solution(point, residuals, jacobian, rss, False)
+    return Solution(point, residuals, jacobian, rss, True)
 
 
 def _step(
-    normal: FloatArray,
-    downhill: FloatArray,
-    damping: float,
-    blocked: NDArray[np.bool_],
-    lowest: FloatArray,
-    highest: FloatArray,
+    normal: FloatArray, downhill: FloatArray, damping: float, low: FloatArray, high: FloatArray
 ) -> FloatArray:
     """Return the damped step. A coordinate that meets a bound stops, and the others go on."""
     identity = _identity(downhill.size)
-    damped = normal + damping * identity
+    damped, blocked = normal + damping * identity, np.where(downhill > 0, high, low) == 0
     if not np.count_nonzero(blocked):  # the usual case
         target = dgesv(damped, downhill)[2]
-        if not np.count_nonzero((target < lowest) | (target > highest)):
+        if not np.count_nonzero((target < low) | (target > high)):
             return target
-    step, blocked = np.zeros(downhill.size), blocked.copy()
+    step = np.zeros(downhill.size)
     while True:
         system = np.where(blocked[:, None], identity, damped)
         # LAPACK is called directly, as NumPy's checks take longer than this small system.
         target = dgesv(system, np.where(blocked, step, downhill))[2]
         np.copyto(target, step, where=blocked)
-        outside = ((target < lowest) | (target > highest)) & ~blocked
+        outside = ((target < low) | (target > high)) & ~blocked
         if not outside.any():
             return target
-        allowed = np.clip(target, lowest, highest)
+        allowed = np.clip(target, low, high)
         shares = np.where(outside, (allowed - step) / (target - step), np.inf)
         wall = shares.argmin()
         step = step + shares[wall] * (target - step)
         step[wall], blocked[wall] = allowed[wall], True
-
-
-def _stepped(
-    start: FloatArray, step: FloatArray, lower: FloatArray, upper: FloatArray
-) -> FloatArray:
-    """Take a step, and put a coordinate exactly on the bound that it was meant to reach."""
-    point, rounding = start + step, 1e-12 * np.abs(step)
-    np.copyto(point, upper, where=point + rounding >= upper)
-    np.copyto(point, lower, where=point - rounding <= lower)
-    return point

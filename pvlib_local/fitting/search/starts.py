@@ -18,6 +18,7 @@ from .solver import Solution, levenberg_marquardt
 # Judgements that trade the time of a fit against the risk of a false minimum.
 _MOST_POINTS = 100  # of a curve, on which the grid is evaluated
 _LARGEST_GRID = 750  # nodes; a larger grid is sampled at random
+_COARSE_POINTS, _COARSE_GRID = 32, 400  # the same two for a rough problem, which is one of many
 _RESTARTS_OF_ONE_DIODE, _RESTARTS = 4, 6
 _FAINTEST_START = 1e-4  # of the span of current; from zero, a search in ln I0 could not recover
 _LAST_STRETCH = 0.25  # of the span of current, over which the curve's final resistance is taken
@@ -65,7 +66,7 @@ def grid_starts(
     for block in reversed(distinct.values()):
         specs = [problem.specs[name] for name in block.names]
         with np.errstate(all="ignore"):
-            ranked = _ranked_circuits(block, specs, known or {})
+            ranked = _ranked_circuits(block, specs, known or {}, problem.rough)
         shaping = [i for i, s in enumerate(specs) if s.quantity.starts and s.quantity.unit != "ohm"]
         unlike: dict[tuple[float, ...], list[float]] = {}
         for values in ranked:
@@ -80,11 +81,16 @@ def grid_starts(
 
 
 def _ranked_circuits(
-    block: ResidualBlock, specs: list[ParameterSpec], known: Mapping[str, float]
+    block: ResidualBlock, specs: list[ParameterSpec], known: Mapping[str, float], coarse: bool
 ) -> FloatArray:
     """Return the values of a circuit in each row, the closest to the points first."""
     chosen = np.argsort(block.voltage, kind="stable")
-    if chosen.size > _MOST_POINTS:
+    if coarse and chosen.size > _COARSE_POINTS:
+        # So few points must be spread evenly along the curve, or its steep end would get none.
+        both = np.array([block.voltage[chosen], np.maximum.accumulate(-block.target[chosen])])
+        path = ((both - both[:, :1]) / (both[:, -1:] - both[:, :1] + 1e-300)).sum(axis=0)
+        chosen = chosen[np.unique(path.searchsorted(np.linspace(0, path[-1], _COARSE_POINTS)))]
+    elif chosen.size > _MOST_POINTS:
         chosen = chosen[np.linspace(0, chosen.size - 1, _MOST_POINTS).astype(int)]
     voltage, forward = block.voltage[chosen], -block.current[chosen]
     weights = (block.residual_per_current(block.current) * np.ones(block.current.size))[chosen]
@@ -94,7 +100,7 @@ def _ranked_circuits(
     linear = [circuit.names.index(name) for name in dict.fromkeys(factors)]
     sizes = _sizes(voltage, forward, conditions.cells)
     axes = [_axis(spec, sizes, known.get(n)) for n, spec in zip(block.names, specs, strict=True)]
-    grid = _grid([[1.0] if place in linear else axis for place, axis in enumerate(axes)])
+    grid = _grid([[1.0] if place in linear else axis for place, axis in enumerate(axes)], coarse)
     elements = circuit.elements(list(grid.T[:, :, None]))
     # An element that follows the junction is taken as it is at Voc, and its starts hold there.
     conditions = conditions._replace(junction=sizes["V"] * conditions.cells)
@@ -158,11 +164,11 @@ def _axis(spec: ParameterSpec, sizes: dict[str, float], known: float | None) -> 
     return sorted({min(max(v, spec.min), spec.max) for v in ([known] if known else values)})
 
 
-def _grid(axes: list[list[float]]) -> FloatArray:
+def _grid(axes: list[list[float]], coarse: bool) -> FloatArray:
     shape = [len(axis) for axis in axes]
     places = np.arange(size := math.prod(shape))
-    if size > _LARGEST_GRID:
-        places = np.random.default_rng(0).choice(size, _LARGEST_GRID, replace=False)
+    if size > (most := _COARSE_GRID if coarse else _LARGEST_GRID):
+        places = np.random.default_rng(0).choice(size, most, replace=False)
     indices = np.unravel_index(places, shape)
     return np.array([np.array(axis)[index] for axis, index in zip(axes, indices, strict=True)]).T
 

@@ -78,12 +78,12 @@ def refined_noise_floor(block: ResidualBlock, fitted: FloatArray) -> float | Non
     floors = np.geomspace(block.noise_floor, max(np.abs(fitted).max(), block.noise_floor), 40)
     relative = np.convolve(fitted**2, [1, 4, 1], mode="valid")
 
-    def deviance(floor: float) -> float:
-        expected = relative + 6 * floor**2
-        return roughness.size * np.log(np.mean(roughness / expected)) + np.log(expected).sum()
+    def deviance(floor: FloatArray) -> FloatArray:
+        expected = relative + 6 * floor[:, None] ** 2
+        return roughness.size * np.log((roughness / expected).mean(1)) + np.log(expected).sum(1)
 
-    # One floor at a time, as all at once would take a gigabyte for the longest curves.
-    deviances = np.array([deviance(floor) for floor in floors])
+    # A few floors at a time, as all at once would take a gigabyte for the longest curves.
+    deviances = np.concatenate([deviance(some) for some in floors.reshape(-1, 5)])
     best = int(deviances.argmin())
     significant = deviances[0] - deviances[best] > _SIGNIFICANT_DEVIANCE
     return float(floors[best]) if significant else block.noise_floor
