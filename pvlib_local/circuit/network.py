@@ -5,8 +5,7 @@ elements a voltage, so V(u) and I(u) are explicit and both rise. Only u has to b
 """
 
 from collections.abc import Sequence
-from functools import cache, reduce
-from operator import add
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,7 +25,7 @@ _CLOSE = 5e-5
 _MOST_STEPS, _LEAST_SHRINKING = 100, 0.7  # judgements; a step must shrink so, or halving takes over
 # From a guess, the gap to the voltages asked for must shrink by this factor at each step, and lie
 # between these numbers of thermal voltages. Set on benchmarks/flawed_cells.py, seeds below 100.
-_GUESS_SHRINKING, _ROUGHLY, _TOO_FAR = 3, 0.03, 10
+_CLOSING_IN, _ROUGHLY, _TOO_FAR = 3, 0.03, 3
 
 
 class _Terminals(NamedTuple):
@@ -111,7 +110,15 @@ class Circuit:
             current, junction = self._closed_form(voltage, values, conditions)
             at = self._walk(junction, elements, conditions, rows)
         else:
-            junction, at = self._junction_at_voltage(voltage, elements, conditions, rows, near)
+            junction, allowed = near, _TOO_FAR
+            while junction is not None:  # Newton's method, for as long as it closes in quickly
+                at = self._walk(junction, elements, conditions, rows)
+                junction = junction + (gap := voltage - at.voltage) / at.voltage_slopes[0]
+                if (widest := np.abs(gap).max() / conditions.thermal_voltage) < _ROUGHLY:
+                    break
+                junction, allowed = junction if widest < allowed else None, widest / _CLOSING_IN
+            else:
+                junction, at = self._junction_at_voltage(voltage, elements, conditions, rows)
             current = -at.current_at(voltage)
         coupling = 1 / at.voltage_slopes[0]
         slope = -at.current_slopes[0] * coupling
@@ -165,13 +172,13 @@ class Circuit:
         branches: list[Any] = [elements[index] for index in self._branches]
         for area, parts in self._rungs:
             carried, slopes = zip(*[b.current(voltage, conditions) for b in branches], strict=True)
-            gained = reduce(add, slopes) * by_voltage
+            gained = sum(slopes) * by_voltage
             for index, branch, own in zip(self._branches, branches, carried, strict=True):
                 if rows > 1:
                     _add(gained, self._places[index], branch.derivatives(voltage, own, conditions))
                 if shares:
                     shares[self.kinds[index]] += area * own
-            current = current + _times(area, reduce(add, carried))
+            current = current + _times(area, sum(carried))
             by_current += _times(area, gained)
             for index, part in parts:
                 element: Any = elements[index]
@@ -191,21 +198,8 @@ class Circuit:
         return _Terminals(voltage, current, by_voltage, by_current)
 
     def _junction_at_voltage(
-        self,
-        voltage: FloatArray,
-        elements: list[Element],
-        conditions: Conditions,
-        rows: int = 1,
-        near: FloatArray | None = None,
+        self, voltage: FloatArray, elements: list[Element], conditions: Conditions, rows: int = 1
     ) -> tuple[FloatArray, _Terminals]:
-        """Find u by Newton's method from `near`, or from a table as soon as that proves slow."""
-        allowed = _TOO_FAR
-        while near is not None:
-            at = self._walk(near, elements, conditions, rows)
-            near = near + (gap := voltage - at.voltage) / at.voltage_slopes[0]
-            if (widest := np.abs(gap).max() / conditions.thermal_voltage) < _ROUGHLY:
-                return near, at
-            near, allowed = near if widest < allowed else None, widest / _GUESS_SHRINKING
         # The junction's voltage lies between the terminals' and Voc, which is never negative.
         finite = voltage[np.isfinite(voltage)]
         low, high = finite.min(initial=0) - conditions.thermal_voltage, finite.max(initial=0)
@@ -283,8 +277,7 @@ def _times(share: float, value: Value) -> Value:
 
 def _add(slopes: FloatArray, places: list[int], own: Sequence[Value], share: float = 1) -> None:
     for place, derivative in zip(places, own, strict=True):
-        row = slopes[place + 1]  # adding to a view saves copying it back
-        row += _times(share, derivative)
+        slopes[place + 1] += derivative if share == 1 else share * derivative
 
 
 @cache

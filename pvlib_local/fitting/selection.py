@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import dropwhile
 
 import numpy as np
 
@@ -113,7 +112,8 @@ def forward_selection(base: CircuitFit, options: FitOptions) -> Choice:
             if score - lowest < _DELTA_BIC_TO_GROW:
                 fits += _each_added(parent, options, fits, DELTA_BIC)
         ranked = _ranked(_weighted_alike(fits, options))
-    ranked = list(dropwhile(lambda pair: _rests_on_one_point(pair[1], ranked, options), ranked))
+    while _rests_on_one_point(ranked, options):
+        ranked = ranked[1:]
     lowest, best = ranked[0]
     rivals = [fit for score, fit in ranked[1:] if score - lowest < DELTA_BIC]
     # A circuit that contains the best one is not an alternative to it.
@@ -135,49 +135,45 @@ def _each_added(
     lit = any(block.illuminated for block in parent.problem.blocks)
     known = [set(fit.added) for fit in (parent, *done)]
     room = parent.problem.points / _POINTS_PER_PARAMETER - len(parent.problem.names)
-    kinds = [
-        kind
-        for kind in options.optional
-        if (lit or not kind.needs_light)
-        and (intensities > 1 or not getattr(kind, "follows_junction", False))
-        and {*parent.added, kind} not in known
-        and len(kind.quantities()) <= room
-    ]
     fits: list[CircuitFit] = []
-    for kind in sorted(kinds, key=start_count):
-        more = {q.name for q in kind.quantities() if options.spec(q).vary} - {*parent.problem.names}
-        goal = _goal([parent, *done, *fits], len(parent.problem.names) + len(more), margin)
-        fit = with_main_diode_first(grown(parent, kind, options, goal))
-        if np.isfinite(fit.solution.rss) and _is_physical(fit):
-            fits.append(fit)
+    for kind in sorted(options.optional, key=start_count):
+        count, follows = len(kind.quantities()), getattr(kind, "follows_junction", False)
+        shown = (lit or not kind.needs_light) and (intensities > 1 or not follows)
+        if shown and count <= room and {*parent.added, kind} not in known:
+            more = {q.name for q in kind.quantities() if options.spec(q).vary}
+            goal = _goal([parent, *done, *fits], len(more.union(parent.problem.names)), margin)
+            fit = with_main_diode_first(grown(parent, kind, options, goal))
+            fits += [fit] if np.isfinite(fit.solution.rss) and _is_physical(fit) else []
     return fits
 
 
 def _goal(fits: list[CircuitFit], parameters: int, margin: float) -> float:
-    """Return the RSS that puts so many parameters `margin` behind the best, or else the lowest."""
-    closest = min((fit.solution for fit in fits), key=lambda solution: solution.rss)
-    points, share = closest.residuals.size, effective_sample_fraction(closest.residuals)
-    fitting = _ranked(fits)[0][0] + margin - parameters * np.log(points)
-    return float(max(closest.rss, points * np.exp(fitting / (share * points))))
+    """Return the RSS with which so many parameters would be `margin` behind the lowest BIC.
+
+    A fit that is closer than all others sets N_eff itself, so allow for that to double.
+    """
+    closest, points = min(fits, key=lambda fit: fit.solution.rss).solution, fits[0].problem.points
+    fitting = (_ranked(fits)[0][0] + margin - parameters * np.log(points)) / points
+    rss = points * np.exp(fitting / effective_sample_fraction(closest.residuals))
+    return float(max(rss, np.sqrt(rss * closest.rss)))
 
 
-def _rests_on_one_point(
-    fit: CircuitFit, ranked: list[tuple[float, CircuitFit]], options: FitOptions
-) -> bool:
-    """Whether a fit loses to one with only some of its elements, once a single point is left out.
+def _rests_on_one_point(ranked: list[tuple[float, CircuitFit]], options: FitOptions) -> bool:
+    """Whether the first fit loses to one with only some of its elements, without one point.
 
     1. Leaving out a point with the residual r and the leverage h lowers a fit's RSS by about
        ``r² / (1 - h)``. Find the point that takes the most from this fit's lead over the other.
     2. If that is over `_SUSPECT_SHARE` of the lead, refit both without it, and compare their BIC.
     """
+    fit = ranked[0][1]
     for simpler in (other for _, other in ranked if set(other.added) < set(fit.added)):
         taken = simpler.solution.deleted_squares - fit.solution.deleted_squares
         if taken.max() > _SUSPECT_SHARE * (simpler.solution.rss - fit.solution.rss):
             kept = fit.problem.split(1.0 * (np.arange(taken.size) != taken.argmax()))
             pairs = zip(fit.problem.blocks, kept, strict=True)
             blocks = [replace(block, weights=block.weights * part) for block, part in pairs]
-            winner = _ranked([refitted(each, blocks, options) for each in (simpler, fit)])[0][1]
-            if winner.added == simpler.added:
+            without = [refitted(each, blocks, options) for each in (simpler, fit)]
+            if _ranked(without)[0][1] is without[0]:
                 return True
     return False
 

@@ -148,8 +148,7 @@ def grown(
     solution = search(grid_starts(rough, 1, shapes | kept)[0])
     hopeless = issubclass(kind, SeriesElement) and solution.rss > _HOPELESS * goal
     if not (hopeless or (solution.converged and start_count(kind) <= _FEW_STARTS)):
-        # The next best start of two diodes is the best one with the diodes exchanged.
-        for start in grid_starts(rough, 1 if kind is SecondDiode else 2, kept):
+        for start in grid_starts(rough, 2, kept):
             trial = search(start, goal=min(goal, solution.rss))
             met = math.isclose(trial.rss, solution.rss, rel_tol=_SAME_MINIMUM)
             if (solution := min(solution, trial, key=lambda each: each.rss)).rss > goal or met:

@@ -5,7 +5,7 @@ SciPy's bounded solver only approaches a bound. Here a parameter can rest exactl
 Rs = 0 and "no shunt" often do, and leave it again.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
@@ -22,11 +22,10 @@ _SCALE_MEMORY = 0.7  # the most by which a coordinate's scale shrinks in one ste
 _HIGHEST_LEVERAGE = 0.98  # keeps 1 / (1 - leverage) finite
 # For a search with a goal. Set on benchmarks/flawed_cells.py, seeds below 100, and on measured
 # curves, by how often the search of a winning circuit missed its minimum.
-_ROUGH_DAMPING = 1e-5  # the first λ
-_LONGEST_LOG_STEP = 2.5  # longer ones mostly end where an element has vanished or overflows
-_RETURN_DAMPING, _HIGHEST_RETURN = 1e-3, 1e3  # the least λ of step 6, and its most RSS / last RSS
-_PACE_STEPS, _PACES_AHEAD = 5, 15
-_LEAST_PROGRESS = 10  # tolerances
+_LONGEST_LOG_STEP = 2.0  # longer ones mostly end where an element has vanished or overflows
+_ROUGH_DAMPING, _RETURN_DAMPING = 1e-5, 3e-3  # the first λ, and the least λ of step 6
+_HIGHEST_RETURN = 1e3  # a step that raises the sum of squares by more than this factor is lost
+_PACE_STEPS, _PACES_AHEAD, _LEAST_PROGRESS = 5, 15, 10  # see step 7
 _identity = cache(np.eye)
 
 
@@ -92,7 +91,8 @@ def levenberg_marquardt(
     A search with a `goal` is one of many from rough starts, and matters only if its sum of
     squares gets below that goal, which may be infinite. It saves evaluations in three ways.
 
-    5. No logarithmic coordinate moves by more than `_LONGEST_LOG_STEP` at once.
+    5. No logarithmic coordinate moves by more than `_LONGEST_LOG_STEP` at once. λ hardly
+       shortens a step that is cut so, and the factors of step 3 are therefore squared.
     6. A step along a curved valley fails by climbing its side. Before step 3, go on from there
        by one damped step if that promises a net fall, and judge the two as one.
     7. Stop if `_PACES_AHEAD` times the last `_PACE_STEPS` steps' fall in ln RSS would not reach
@@ -113,70 +113,61 @@ def levenberg_marquardt(
     if hold is not None:
         lower, upper = lower.copy(), upper.copy()
         lower[hold] = upper[hold] = point[hold]
-    logarithmic = [quantity.scale is Scale.LOGARITHMIC for quantity in problem.quantities]
-    limits = np.where(logarithmic, _LONGEST_LOG_STEP, np.inf)
-    reach, damping = (np.inf, _FIRST_DAMPING) if goal is None else (limits, _ROUGH_DAMPING)
+    limited = [goal is not None and q.scale is Scale.LOGARITHMIC for q in problem.quantities]
+    reach, norms = np.where(limited, _LONGEST_LOG_STEP, np.inf), np.full(point.size, 1e-150)
 
-    def planned(
-        at: FloatArray, normal: FloatArray, downhill: FloatArray, damping: float
-    ) -> tuple[FloatArray, float]:
+    def evaluated(origin: FloatArray, step: FloatArray) -> Solution:
+        """Take a step, and put a coordinate exactly on the bound that it was meant to reach."""
+        point, rounding = origin + step, 1e-12 * np.abs(step)
+        np.copyto(point, upper, where=point + rounding >= upper)
+        np.copyto(point, lower, where=point - rounding <= lower)
+        residuals, jacobian = problem.evaluate(point)
+        return Solution(point, residuals, jacobian, float(residuals @ residuals), True)
+
+    def planned(at: Solution, damping: float) -> tuple[FloatArray, float]:
         """Return a step, and the fall that it predicts."""
-        room = np.maximum(lower - at, -reach) * norms, np.minimum(upper - at, reach) * norms
-        step = _step(normal / norms / norms[:, None], downhill / norms, damping, *room) / norms
+        normal, downhill = at.jacobian @ at.jacobian.T, at.jacobian @ at.residuals
+        low, high = np.maximum(lower - at.point, -reach), np.minimum(upper - at.point, reach)
+        scaled = normal / norms / norms[:, None], downhill / norms
+        step = _step(*scaled, damping, low * norms, high * norms) / norms
         return step, step @ (2 * downhill - normal @ step)
 
-    def taken(at: FloatArray, step: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray, float]:
-        """Take a step, and put a coordinate exactly on the bound that it was meant to reach."""
-        at, rounding = at + step, 1e-12 * np.abs(step)
-        np.copyto(at, upper, where=at + rounding >= upper)
-        np.copyto(at, lower, where=at - rounding <= lower)
-        residuals, jacobian = problem.evaluate(at)
-        return at, residuals, jacobian, float(residuals @ residuals)
-
-    residuals, jacobian = problem.evaluate(point)
-    growth, norms = 4.0, np.full(point.size, 1e-150)
     with np.errstate(all="ignore"):
-        rss, history = float(residuals @ residuals), []
-        if not np.isfinite(rss + jacobian.sum()):
-            return Solution(point, residuals, jacobian, np.inf, False)
+        best = evaluated(point, np.zeros(point.size))
+        if not np.isfinite(best.rss + best.jacobian.sum()):
+            return replace(best, rss=np.inf, converged=False)
+        damping, growth, past = _FIRST_DAMPING if goal is None else _ROUGH_DAMPING, 4.0, [best.rss]
         for number in range(1, most_steps):
-            history.append(rss)
-            negligible = tolerance * rss / residuals.size
+            rss, variance = best.rss, best.rss / best.residuals.size
             # Slow progress along a level valley makes no significant difference.
-            if number % _STALL_STEPS == 0 and (
-                history[max(number - _STALL_STEPS - 1, 0)] - rss
-                < _STALL_GAIN * rss / residuals.size
-            ):
-                break
-            if goal is not None and growth == 4 and number > _PACE_STEPS and rss:
-                ahead = rss * (rss / history[-1 - _PACE_STEPS]) ** _PACES_AHEAD
-                if ahead > min(goal, rss - _LEAST_PROGRESS * negligible):
-                    break
-            normal, downhill = jacobian @ jacobian.T, jacobian @ residuals
+            if number % _STALL_STEPS == 0 and past[-_STALL_STEPS] - rss < _STALL_GAIN * variance:
+                return best
+            if goal is not None and growth == 4 and number > _PACE_STEPS:
+                ahead = rss * np.divide(rss, past[-_PACE_STEPS]) ** _PACES_AHEAD
+                if ahead > min(goal, rss - _LEAST_PROGRESS * tolerance * variance):
+                    return best
+            past.append(rss)
             # Without this memory, a parameter whose effect has vanished would take huge steps.
-            norms = np.maximum(_SCALE_MEMORY * norms, np.sqrt(normal.diagonal()))
-            step, predicted = planned(point, normal, downhill, damping)
-            if 0 <= predicted <= negligible or damping > _MOST_DAMPING:
-                full, _ = planned(point, normal, downhill, _LEAST_DAMPING)
-                if growth > 4 or damping <= _LEAST_DAMPING or full @ downhill <= negligible:
-                    break
+            squares = (best.jacobian @ best.jacobian.T).diagonal()
+            norms = np.maximum(_SCALE_MEMORY * norms, np.sqrt(squares))
+            step, predicted = planned(best, damping)
+            if 0 <= predicted <= tolerance * variance or damping > _MOST_DAMPING:
+                fall = planned(best, _LEAST_DAMPING)[0] @ (best.jacobian @ best.residuals)
+                if growth > 4 or damping <= _LEAST_DAMPING or fall <= tolerance * variance:
+                    return best
 
-            trial, trial_residuals, trial_jacobian, trial_rss = taken(point, step)
-            if goal is not None and rss <= trial_rss < _HIGHEST_RETURN * rss:
-                there = trial_jacobian @ trial_jacobian.T, trial_jacobian @ trial_residuals
-                step, fall = planned(trial, *there, max(damping, _RETURN_DAMPING))
-                if trial_rss - fall < rss:
-                    trial, trial_residuals, trial_jacobian, trial_rss = taken(trial, step)
-            if trial_rss < rss and predicted > 0 and np.isfinite(trial_jacobian.sum()):
-                gain = min((rss - trial_rss) / predicted, 1.0)
+            trial = evaluated(best.point, step)
+            if goal is not None and rss <= trial.rss < _HIGHEST_RETURN * rss:
+                step, fall = planned(trial, max(damping, _RETURN_DAMPING))
+                if trial.rss - fall < rss:
+                    trial = evaluated(trial.point, step)
+            if trial.rss < rss and predicted > 0 and np.isfinite(trial.jacobian.sum()):
+                gain = min((rss - trial.rss) / predicted, 1.0)
                 damping = max(damping * max(0.1, 1 - (2 * gain - 1) ** 3), _LEAST_DAMPING)
-                point, residuals, jacobian = trial, trial_residuals, trial_jacobian
-                rss, growth = trial_rss, 4.0
+                best, growth = trial, 4.0
             else:
-                damping, growth = damping * growth, growth * 2
-        else:
-            return Solution(point, residuals, jacobian, rss, False)
-    return Solution(point, residuals, jacobian, rss, True)
+                damping, growth = damping * growth ** (1 if goal is None else 2), growth * 2
+    return replace(best, converged=False)
 
 
 def _step(
