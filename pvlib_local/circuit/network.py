@@ -25,7 +25,7 @@ _CLOSE = 5e-5
 _MOST_STEPS, _LEAST_SHRINKING = 100, 0.7  # judgements; a step must shrink so, or halving takes over
 # From a guess, the gap to the voltages asked for must shrink by this factor at each step, and lie
 # between these numbers of thermal voltages. Set on benchmarks/flawed_cells.py, seeds below 100.
-_CLOSING_IN, _ROUGHLY, _TOO_FAR = 3, 0.03, 3
+_CLOSING_IN, _ROUGHLY, _TOO_FAR = 3, 0.05, 3
 
 
 class _Terminals(NamedTuple):

@@ -19,12 +19,10 @@ from .solver import Solution, levenberg_marquardt
 from .starts import best_solution, grid_starts
 from .weighting import noise_weights, refined_noise_floor, robust_weights
 
-# Judgements.
-_MOST_ROUNDS, _WEIGHT_TOLERANCE = 30, 2e-3  # of reweighting
-_SAME_MINIMUM = 0.02  # two searches whose sums of squares are this close have met
+_MOST_ROUNDS, _WEIGHT_TOLERANCE = 30, 2e-3  # of reweighting; judgements
 # Set on benchmarks/flawed_cells.py, seeds below 100, and on measured curves. A far start hardly
 # ever helped an element with so few start values, or one in series so many times above the goal.
-_FEW_STARTS, _HOPELESS = 3, 4
+_FEW_STARTS, _HOPELESS = 3, 1.5
 
 
 @dataclass(frozen=True)
@@ -129,11 +127,10 @@ def grown(
 ) -> CircuitFit:
     """Fit a circuit with one element more, from starts both near to its parent and far from it.
 
-    1. Search briefly from the best start that keeps the parent's values, except its resistances.
-    2. Unless that settles an element with `_FEW_STARTS`, or leaves one in series `_HOPELESS`, free
-       the diode too and search from the best start. If the two searches disagree and one is below
-       the `goal`, try the next best start.
-    3. Follow the lowest to its minimum.
+    1. Search briefly from the best start that keeps the parent's values.
+    2. Unless that settles an element with `_FEW_STARTS`, or leaves one in series `_HOPELESS`,
+       search briefly from the best start with the diode free too.
+    3. Follow the lower to its minimum.
 
     A search that is too slow to bring its sum of squares below the `goal` is left where it is.
     """
@@ -145,14 +142,13 @@ def grown(
     rough = Problem(problem.blocks, problem.specs)
     rough.rough = True
     search = partial(levenberg_marquardt, rough, tolerance=0.3, most_steps=10, goal=goal)
-    solution = search(grid_starts(rough, 1, shapes | kept)[0])
+    near = problem.values(grid_starts(rough, 1, shapes | kept)[0])
+    # A first element takes over part of a resistance. A second is a small change to a close fit.
+    solution = search(problem.point(near | values if parent.added else near))
     hopeless = issubclass(kind, SeriesElement) and solution.rss > _HOPELESS * goal
     if not (hopeless or (solution.converged and start_count(kind) <= _FEW_STARTS)):
-        for start in grid_starts(rough, 2, kept):
-            trial = search(start, goal=min(goal, solution.rss))
-            met = math.isclose(trial.rss, solution.rss, rel_tol=_SAME_MINIMUM)
-            if (solution := min(solution, trial, key=lambda each: each.rss)).rss > goal or met:
-                break
+        far = search(grid_starts(rough, 1, kept)[0], goal=min(goal, solution.rss))
+        solution = min(solution, far, key=lambda trial: trial.rss)
     if solution.rss < goal or not solution.converged:
         tolerance = 1e-2 / effective_sample_fraction(solution.residuals)
         solution = search(solution.point, tolerance=tolerance, most_steps=80)

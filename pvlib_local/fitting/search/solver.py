@@ -25,7 +25,7 @@ _HIGHEST_LEVERAGE = 0.98  # keeps 1 / (1 - leverage) finite
 _LONGEST_LOG_STEP = 2.0  # longer ones mostly end where an element has vanished or overflows
 _ROUGH_DAMPING, _RETURN_DAMPING = 1e-5, 3e-3  # the first λ, and the least λ of step 6
 _HIGHEST_RETURN = 1e3  # a step that raises the sum of squares by more than this factor is lost
-_PACE_STEPS, _PACES_AHEAD, _LEAST_PROGRESS = 5, 15, 10  # see step 7
+_PACE_STEPS, _PACES_AHEAD, _LEAST_PROGRESS = 5, 30, 10  # see step 7
 _identity = cache(np.eye)
 
 
