@@ -29,7 +29,7 @@ DELTA_BIC = 4.0  # a circuit within this of the best is a rival; the odds agains
 _DELTA_BIC_TO_GROW = 12.0  # a circuit further behind gets no second element
 _MOST_GROWN = 2  # circuits that get a second element
 _POINTS_PER_PARAMETER = 2  # the fewest with which an element is tried
-_SUSPECT_SHARE = 0.75  # of an element's fall in RSS; a point that gives more is left out on trial
+_SUSPECT_SHARE = 0.75  # of a circuit's lead in RSS; a point that may give more is put on trial
 
 _NOT_NEEDED = Notice(
     "second-diode-not-needed",
@@ -88,9 +88,10 @@ def forward_selection(base: CircuitFit, options: FitOptions) -> Choice:
     """Add up to two elements to a fit, by ``BIC = N_eff ln(RSS / N) + p ln N``.
 
     1. If the fit passes the `lack_of_fit_test`, add nothing.
-    2. Fit it with each optional element in turn, and give all these fits the same weights.
+    2. Fit it with each optional element in turn, and give all these fits the same weights. The
+       search of a circuit that is far behind ends early, so its BIC is an upper limit.
     3. If the best still lacks fit, try a second element beside the best few.
-    4. The lowest BIC wins, but not that of a circuit which `_rests_on_one_point`. Circuits within
+    4. The lowest BIC wins, but a circuit that `_rests_on_one_point` is left out. Circuits within
        `DELTA_BIC` of the winner are its rivals.
 
     The criterion is that of [1]_, except that we put the effective sample size N_eff for N in
@@ -159,15 +160,16 @@ def _goal(fits: list[CircuitFit], parameters: int, margin: float) -> float:
 
 
 def _rests_on_one_point(ranked: list[tuple[float, CircuitFit]], options: FitOptions) -> bool:
-    """Whether the first fit loses to one with only some of its elements, without one point.
+    """Whether the first fit loses to one with fewer elements, once a single point is left out.
 
-    1. Leaving out a point with the residual r and the leverage h lowers a fit's RSS by about
-       ``r² / (1 - h)``. Find the point that takes the most from this fit's lead over the other.
+    1. Without a point of residual r and leverage h, the simpler fit's RSS falls by about
+       ``r² / (1 - h)``. The first fit's falls by at least its own r², and may be too far from
+       linear for more to be said. Find the point that could take the most from its lead.
     2. If that is over `_SUSPECT_SHARE` of the lead, refit both without it, and compare their BIC.
     """
     fit = ranked[0][1]
-    for simpler in (other for _, other in ranked if set(other.added) < set(fit.added)):
-        taken = simpler.solution.deleted_squares - fit.solution.deleted_squares
+    for simpler in (other for _, other in ranked if len(other.added) < len(fit.added)):
+        taken = simpler.solution.deleted_squares - fit.solution.residuals**2
         if taken.max() > _SUSPECT_SHARE * (simpler.solution.rss - fit.solution.rss):
             kept = fit.problem.split(1.0 * (np.arange(taken.size) != taken.argmax()))
             pairs = zip(fit.problem.blocks, kept, strict=True)

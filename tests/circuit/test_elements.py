@@ -184,3 +184,17 @@ def test_random_circuits_invert_at_any_voltage():
 def test_impossible_cells_are_refused(elements, cause):
     with pytest.raises(InputError, match=cause):
         replace(CELL, elements=elements).current(0.5)
+
+
+@pytest.mark.parametrize("error", [0, 1e-4, 0.01, 1, -1, np.nan])
+@pytest.mark.parametrize("element", EVERY, ids=lambda element: element.name)
+def test_any_guess_of_the_junction_gives_nearly_the_same_current(element, error):
+    circuit, conditions = circuit_of((type(element),)), Conditions(THERMAL)
+    given = vars(element) | vars(CELL)
+    values, volts = [given[name] for name in circuit.names], np.linspace(-0.5, 1.1, 40)
+    with np.errstate(all="ignore"):
+        exact = circuit.respond(volts, values, conditions)
+        rough = circuit.respond(volts, values, conditions, exact.junction + error)
+    # A tangent to exp(u / kT) over 0.05 kT/q errs by 0.05² / 2 of the diode's current.
+    diode = CELL.saturation_current * np.exp(exact.junction / CELL.nNsVth)
+    assert (np.abs(rough.current - exact.current) < 0.05**2 / 2 * (diode + 0.035)).all()

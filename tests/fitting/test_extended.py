@@ -169,3 +169,23 @@ def test_a_steeper_diode_that_never_rules_leaves_the_main_junction_open():
     assert not short.parameters["ideality_factor"].determined
     assert long.cell.ideality_factor == pytest.approx(1, rel=0.02)
     assert "main-junction-ambiguous" not in codes(long)
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("elements", [[], [PowerLawShunt(4e-3, 2.4)]], ids=["ideal", "leaky"])
+@pytest.mark.parametrize("error", [-1e-3, 3e-4, 1e-3])
+def test_no_element_rests_on_one_point(elements, error, seed):
+    cell = replace(CELL, elements=elements)
+    curve = synthetic_curve(cell, np.linspace(0, cell.voltage(0), 80), noise=1e-5, seed=seed)
+    current = curve.current.copy()
+    current[-1] += error
+    result = fit(replace(curve, current=current), model="extended")
+    assert len(result.elements) == len(elements)
+
+
+def test_an_extended_fit_does_not_depend_on_earlier_fits():
+    light, dark = curves_with(ELEMENTS[3])
+    first = fit(light, model="extended")
+    fit(dark, model="extended")
+    again = fit(light, model="extended")
+    assert (again.cell, again.bic) == (first.cell, first.bic)

@@ -22,7 +22,7 @@ from .weighting import noise_weights, refined_noise_floor, robust_weights
 _MOST_ROUNDS, _WEIGHT_TOLERANCE = 30, 2e-3  # of reweighting; judgements
 # Set on benchmarks/flawed_cells.py, seeds below 100, and on measured curves. A far start hardly
 # ever helped an element with so few start values, or one in series so many times above the goal.
-_FEW_STARTS, _HOPELESS = 3, 1.5
+_FEW_STARTS, _HOPELESS, _FAR_STARTS = 3, 4, 3
 
 
 @dataclass(frozen=True)
@@ -127,10 +127,11 @@ def grown(
 ) -> CircuitFit:
     """Fit a circuit with one element more, from starts both near to its parent and far from it.
 
-    1. Search briefly from the best start that keeps the parent's values.
+    1. Search briefly from the best start that keeps the parent's values, except its resistances.
     2. Unless that settles an element with `_FEW_STARTS`, or leaves one in series `_HOPELESS`,
-       search briefly from the best start with the diode free too.
-    3. Follow the lower to its minimum.
+       search briefly from the best start with the diode free too. An element that needs light can
+       imitate the diode in several ways, so it gets `_FAR_STARTS` while no other fits much better.
+    3. Follow the lowest to its minimum.
 
     A search that is too slow to bring its sum of squares below the `goal` is left where it is.
     """
@@ -142,13 +143,14 @@ def grown(
     rough = Problem(problem.blocks, problem.specs)
     rough.rough = True
     search = partial(levenberg_marquardt, rough, tolerance=0.3, most_steps=10, goal=goal)
-    near = problem.values(grid_starts(rough, 1, shapes | kept)[0])
-    # A first element takes over part of a resistance. A second is a small change to a close fit.
-    solution = search(problem.point(near | values if parent.added else near))
+    solution = search(grid_starts(rough, 1, shapes | kept)[0])
     hopeless = issubclass(kind, SeriesElement) and solution.rss > _HOPELESS * goal
     if not (hopeless or (solution.converged and start_count(kind) <= _FEW_STARTS)):
-        far = search(grid_starts(rough, 1, kept)[0], goal=min(goal, solution.rss))
-        solution = min(solution, far, key=lambda trial: trial.rss)
+        unsolved = not parent.added and parent.solution.rss < _HOPELESS * goal
+        for start in grid_starts(rough, _FAR_STARTS if unsolved and kind.needs_light else 1, kept):
+            solution = min(
+                solution, search(start, goal=min(goal, solution.rss)), key=lambda s: s.rss
+            )
     if solution.rss < goal or not solution.converged:
         tolerance = 1e-2 / effective_sample_fraction(solution.residuals)
         solution = search(solution.point, tolerance=tolerance, most_steps=80)
