@@ -29,7 +29,7 @@ DELTA_BIC = 4.0  # a circuit within this of the best is a rival; the odds agains
 _DELTA_BIC_TO_GROW = 12.0  # a circuit further behind gets no second element
 _MOST_GROWN = 2  # circuits that get a second element
 _POINTS_PER_PARAMETER = 2  # the fewest with which an element is tried
-_SUSPECT_SHARE = 0.75  # of a circuit's lead in RSS; a point that may give more is put on trial
+_SUSPECT_SHARE = 0.9  # of a circuit's lead in RSS; a point that may give more is put on trial
 
 _NOT_NEEDED = Notice(
     "second-diode-not-needed",

@@ -12,7 +12,7 @@ from ..options import FitOptions
 from ..search.circuit_fit import CircuitFit, problem_of
 from ..search.problem import Problem, envelope
 from ..search.solver import levenberg_marquardt
-from ..search.starts import grid_starts
+from ..search.starts import best_solution, grid_starts
 from .noise import NoiseInterval, noise_interval, voltage_noise_interval
 
 # These two were set on the cells of benchmarks/flawed_cells.py, like those in discrepancy.py.
@@ -92,9 +92,8 @@ def _form_of_elements(fit: CircuitFit, ends: FloatArray, options: FitOptions) ->
     """
     problem, point = fit.problem, fit.solution.point[:, None]
     plain = problem_of(problem.blocks, (), options)
-    plain.rough = True  # only a small share of the distance counts
-    alone = levenberg_marquardt(plain, grid_starts(plain, 1)[0], tolerance=0.1)
-    without = plain.values(alone.point)
+    plain.rough = True  # a coarse grid will do, as only a small share of the distance counts
+    without = plain.values(best_solution(plain, grid_starts(plain, 1)[0]).point)
     correction = np.abs(problem.point(fit.values | without)[:, None] - point)
     reach = NOISE_MARGIN * (ends - point) + CORRECTION_MARGIN * correction * [-1, 1]
     return problem.clipped(point + reach)

@@ -21,8 +21,9 @@ from .weighting import noise_weights, refined_noise_floor, robust_weights
 
 _MOST_ROUNDS, _WEIGHT_TOLERANCE = 30, 2e-3  # of reweighting; judgements
 # Set on benchmarks/flawed_cells.py, seeds below 100, and on measured curves. A far start hardly
-# ever helped an element with so few start values, or one in series so many times above the goal.
-_FEW_STARTS, _HOPELESS, _FAR_STARTS = 3, 4, 3
+# ever helped an element with so few start values, or one in series so many times above the goal,
+# unless the near one had ended this many times above the parent, which the circuit contains.
+_FEW_STARTS, _HOPELESS, _FALSE_MINIMUM, _FAR_STARTS = 3, 4, 1.1, 3
 
 
 @dataclass(frozen=True)
@@ -145,7 +146,8 @@ def grown(
     search = partial(levenberg_marquardt, rough, tolerance=0.3, most_steps=10, goal=goal)
     solution = search(grid_starts(rough, 1, shapes | kept)[0])
     hopeless = issubclass(kind, SeriesElement) and solution.rss > _HOPELESS * goal
-    if not (hopeless or (solution.converged and start_count(kind) <= _FEW_STARTS)):
+    settled = solution.converged and start_count(kind) <= _FEW_STARTS
+    if not (hopeless or settled) or solution.rss > _FALSE_MINIMUM * parent.solution.rss:
         unsolved = not parent.added and parent.solution.rss < _HOPELESS * goal
         for start in grid_starts(rough, _FAR_STARTS if unsolved and kind.needs_light else 1, kept):
             solution = min(

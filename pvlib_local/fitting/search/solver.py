@@ -23,8 +23,8 @@ _HIGHEST_LEVERAGE = 0.98  # keeps 1 / (1 - leverage) finite
 # For a search with a goal. Set on benchmarks/flawed_cells.py, seeds below 100, and on measured
 # curves, by how often the search of a winning circuit missed its minimum.
 _LONGEST_LOG_STEP = 2.0  # longer ones mostly end where an element has vanished or overflows
-_ROUGH_DAMPING, _RETURN_DAMPING = 1e-5, 3e-3  # the first λ, and the least λ of step 6
-_HIGHEST_RETURN = 1e3  # a step that raises the sum of squares by more than this factor is lost
+# The first λ; the least λ of step 6; and the factor on the RSS beyond which step 6 is not tried.
+_ROUGH_DAMPING, _RETURN_DAMPING, _HIGHEST_RETURN = 1e-5, 3e-3, 1e3
 _PACE_STEPS, _PACES_AHEAD, _LEAST_PROGRESS = 5, 30, 10  # see step 7
 _identity = cache(np.eye)
 

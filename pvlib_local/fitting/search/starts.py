@@ -16,9 +16,9 @@ from .problem import ParameterSpec, Problem, ResidualBlock
 from .solver import Solution, levenberg_marquardt
 
 # Judgements that trade the time of a fit against the risk of a false minimum.
-_MOST_POINTS = 100  # of a curve, on which the grid is evaluated
-_LARGEST_GRID = 750  # nodes; a larger grid is sampled at random
-_COARSE_POINTS, _COARSE_GRID = 32, 270  # the same two for a rough problem; set on flawed cells
+# The coarse values are for a rough problem, and were set on benchmarks/flawed_cells.py.
+_MOST_POINTS, _COARSE_POINTS = 100, 32  # of a curve, on which the grid is evaluated
+_LARGEST_GRID, _COARSE_GRID = 750, 270  # nodes; a larger grid is sampled at random
 _RESTARTS_OF_ONE_DIODE, _RESTARTS = 4, 6
 _FAINTEST_START = 1e-4  # of the span of current; from zero, a search in ln I0 could not recover
 _LAST_STRETCH = 0.25  # of the span of current, over which the curve's final resistance is taken
