@@ -110,13 +110,13 @@ class Circuit:
             current, junction = self._closed_form(voltage, values, conditions)
             at = self._walk(junction, elements, conditions, rows)
         else:
-            junction, allowed = near, _TOO_FAR
-            while junction is not None:  # Newton's method, for as long as it closes in quickly
-                at = self._walk(junction, elements, conditions, rows)
-                junction = junction + (gap := voltage - at.voltage) / at.voltage_slopes[0]
+            allowed = _TOO_FAR
+            while near is not None:  # Newton's method, for as long as it closes in quickly
+                at = self._walk(near, elements, conditions, rows)
+                junction = near + (gap := voltage - at.voltage) / at.voltage_slopes[0]
                 if (widest := np.abs(gap).max() / conditions.thermal_voltage) < _ROUGHLY:
                     break
-                junction, allowed = junction if widest < allowed else None, widest / _CLOSING_IN
+                near, allowed = junction if widest < allowed else None, widest / _CLOSING_IN
             else:
                 junction, at = self._junction_at_voltage(voltage, elements, conditions, rows)
             current = -at.current_at(voltage)

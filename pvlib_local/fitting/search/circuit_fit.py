@@ -23,7 +23,8 @@ _MOST_ROUNDS, _WEIGHT_TOLERANCE = 30, 2e-3  # of reweighting; judgements
 # Set on benchmarks/flawed_cells.py, seeds below 100, and on measured curves. A far start hardly
 # ever helped an element with so few start values, or one in series so many times above the goal,
 # unless the near one had ended this many times above the parent, which the circuit contains.
-_FEW_STARTS, _HOPELESS, _FALSE_MINIMUM, _FAR_STARTS = 3, 4, 1.1, 3
+# A parent `_OUTDONE` times above the goal has been bettered by another element already.
+_FEW_STARTS, _HOPELESS, _FALSE_MINIMUM, _OUTDONE, _FAR_STARTS = 3, 4, 1.1, 2, 3
 
 
 @dataclass(frozen=True)
@@ -148,7 +149,7 @@ def grown(
     hopeless = issubclass(kind, SeriesElement) and solution.rss > _HOPELESS * goal
     settled = solution.converged and start_count(kind) <= _FEW_STARTS
     if not (hopeless or settled) or solution.rss > _FALSE_MINIMUM * parent.solution.rss:
-        unsolved = not parent.added and parent.solution.rss < _HOPELESS * goal
+        unsolved = not parent.added and parent.solution.rss < _OUTDONE * goal
         for start in grid_starts(rough, _FAR_STARTS if unsolved and kind.needs_light else 1, kept):
             solution = min(
                 solution, search(start, goal=min(goal, solution.rss)), key=lambda s: s.rss

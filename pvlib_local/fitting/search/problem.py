@@ -156,7 +156,7 @@ class Problem(Space):
             with np.errstate(all="ignore"):
                 for index, b in enumerate(self.blocks):
                     near = None
-                    if self.rough and before:
+                    if self.rough and last:
                         step, old = (point - last) @ self._selections[index], before[index]
                         near = old.junction - step @ old.voltage_derivatives * old.coupling
                     own = [values[name] for name in b.names]

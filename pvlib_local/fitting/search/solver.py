@@ -152,8 +152,8 @@ def levenberg_marquardt(
             norms = np.maximum(_SCALE_MEMORY * norms, np.sqrt(squares))
             step, predicted = planned(best, damping)
             if 0 <= predicted <= tolerance * variance or damping > _MOST_DAMPING:
-                fall = planned(best, _LEAST_DAMPING)[0] @ (best.jacobian @ best.residuals)
-                if growth > 4 or damping <= _LEAST_DAMPING or fall <= tolerance * variance:
+                full = planned(best, _LEAST_DAMPING)[0] @ (best.jacobian @ best.residuals)
+                if growth > 4 or damping <= _LEAST_DAMPING or full <= tolerance * variance:
                     return best
 
             trial = evaluated(best.point, step)

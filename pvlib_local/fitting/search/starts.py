@@ -17,7 +17,7 @@ from .solver import Solution, levenberg_marquardt
 
 # Judgements that trade the time of a fit against the risk of a false minimum.
 # The coarse values are for a rough problem, and were set on benchmarks/flawed_cells.py.
-_MOST_POINTS, _COARSE_POINTS = 100, 32  # of a curve, on which the grid is evaluated
+_MOST_POINTS, _COARSE_LIGHT, _COARSE_DARK = 100, 32, 18  # points on which the grid is evaluated
 _LARGEST_GRID, _COARSE_GRID = 750, 270  # nodes; a larger grid is sampled at random
 _RESTARTS_OF_ONE_DIODE, _RESTARTS = 4, 6
 _FAINTEST_START = 1e-4  # of the span of current; from zero, a search in ln I0 could not recover
@@ -85,11 +85,11 @@ def _ranked_circuits(
 ) -> FloatArray:
     """Return the values of a circuit in each row, the closest to the points first."""
     chosen = np.argsort(block.voltage, kind="stable")
-    if coarse and chosen.size > _COARSE_POINTS:
+    if coarse and chosen.size > (few := _COARSE_DARK if block.noise_floor else _COARSE_LIGHT):
         # So few points must be spread evenly along the curve, or its steep end would get none.
         both = np.array([block.voltage[chosen], np.maximum.accumulate(-block.target[chosen])])
         path = ((both - both[:, :1]) / (both[:, -1:] - both[:, :1] + 1e-300)).sum(axis=0)
-        chosen = chosen[np.unique(path.searchsorted(np.linspace(0, path[-1], _COARSE_POINTS)))]
+        chosen = chosen[np.unique(path.searchsorted(np.linspace(0, path[-1], few)))]
     elif chosen.size > _MOST_POINTS:
         chosen = chosen[np.linspace(0, chosen.size - 1, _MOST_POINTS).astype(int)]
     voltage, forward = block.voltage[chosen], -block.current[chosen]
