@@ -23,6 +23,9 @@ _EVERYWHERE = np.sinh(np.linspace(-45, 45, 901))  # thermal voltages
 # The last step of a search, in thermal voltages; a judgement. The error left is about its square.
 _CLOSE = 5e-5
 _MOST_STEPS, _LEAST_SHRINKING = 100, 0.7  # judgements; a step must shrink so, or halving takes over
+# From a guess, the gap to the voltages asked for must shrink by this factor at each step, and lie
+# between these numbers of thermal voltages. Set on benchmarks/flawed_cells.py, seeds below 100.
+_CLOSING_IN, _ROUGHLY, _TOO_FAR = 3, 0.05, 3
 
 
 class _Terminals(NamedTuple):
@@ -50,6 +53,8 @@ class Response(NamedTuple):
         dI by each parameter's coordinate, a row each.
     junction, coupling : numpy.ndarray
         The junction's voltage u, and du/dV.
+    voltage_derivatives : numpy.ndarray
+        dV by each parameter's coordinate while u is held, a row each.
     """
 
     current: FloatArray
@@ -57,6 +62,7 @@ class Response(NamedTuple):
     derivatives: FloatArray
     junction: FloatArray
     coupling: FloatArray
+    voltage_derivatives: FloatArray
 
 
 class Circuit:
@@ -92,20 +98,32 @@ class Circuit:
             return -at.current_at(volts).reshape(voltage.shape)
 
     def respond(
-        self, voltage: FloatArray, values: Sequence[float], conditions: Conditions
+        self, voltage: FloatArray, values: Sequence[float], conditions: Conditions, near: Any = None
     ) -> Response:
-        """Return the current with its derivatives. The caller silences NumPy's overflows."""
+        """Return the current with its derivatives. The caller silences NumPy's overflows.
+
+        A guess of u, `near`, saves the table. The current is then less exact, as it follows a
+        tangent for up to `_ROUGHLY` thermal voltages.
+        """
         elements, rows = self.elements(values), 1 + len(values)
         if self.is_one_diode:
             current, junction = self._closed_form(voltage, values, conditions)
             at = self._walk(junction, elements, conditions, rows)
         else:
-            junction, at = self._junction_at_voltage(voltage, elements, conditions, rows)
+            allowed = _TOO_FAR
+            while near is not None:  # Newton's method, for as long as it closes in quickly
+                at = self._walk(near, elements, conditions, rows)
+                junction = near + (gap := voltage - at.voltage) / at.voltage_slopes[0]
+                if (widest := np.abs(gap).max() / conditions.thermal_voltage) < _ROUGHLY:
+                    break
+                near, allowed = junction if widest < allowed else None, widest / _CLOSING_IN
+            else:
+                junction, at = self._junction_at_voltage(voltage, elements, conditions, rows)
             current = -at.current_at(voltage)
         coupling = 1 / at.voltage_slopes[0]
         slope = -at.current_slopes[0] * coupling
         derivatives = -slope * at.voltage_slopes[1:] - at.current_slopes[1:]
-        return Response(current, slope, derivatives, junction, coupling)
+        return Response(current, slope, derivatives, junction, coupling, at.voltage_slopes[1:])
 
     def voltage(
         self, current: FloatArray, values: Sequence[float], conditions: Conditions
@@ -151,18 +169,17 @@ class Circuit:
         voltage, current = junction, np.zeros(junction.size)
         by_voltage, by_current = np.zeros((2, rows, junction.size))
         by_voltage[0] = 1.0
+        branches: list[Any] = [elements[index] for index in self._branches]
         for area, parts in self._rungs:
-            conductance: Value = 0.0
-            for index in self._branches:
-                branch: Any = elements[index]
-                carried, slope = branch.current(voltage, conditions)
-                current, conductance = current + _times(area, carried), conductance + slope
+            carried, slopes = zip(*[b.current(voltage, conditions) for b in branches], strict=True)
+            gained = sum(slopes) * by_voltage
+            for index, branch, own in zip(self._branches, branches, carried, strict=True):
                 if rows > 1:
-                    own = branch.derivatives(voltage, carried, conditions)
-                    _add(by_current, self._places[index], area, own)
+                    _add(gained, self._places[index], branch.derivatives(voltage, own, conditions))
                 if shares:
-                    shares[self.kinds[index]] += area * carried
-            by_current += _times(area, conductance) * by_voltage
+                    shares[self.kinds[index]] += area * own
+            current = current + _times(area, sum(carried))
+            by_current += _times(area, gained)
             for index, part in parts:
                 element: Any = elements[index]
                 local = conditions
@@ -175,7 +192,7 @@ class Circuit:
                 by_voltage += _times(part, slope) * by_current
                 if rows > 1:
                     own = element.derivatives(current, drop, local)
-                    _add(by_voltage, self._places[index], part, own)
+                    _add(by_voltage, self._places[index], own, part)
                 if shares:
                     shares[self.kinds[index]] += part * drop
         return _Terminals(voltage, current, by_voltage, by_current)
@@ -258,9 +275,9 @@ def _times(share: float, value: Value) -> Value:
     return value if share == 1 else share * value
 
 
-def _add(slopes: FloatArray, places: list[int], share: float, own: Sequence[Value]) -> None:
+def _add(slopes: FloatArray, places: list[int], own: Sequence[Value], share: float = 1) -> None:
     for place, derivative in zip(places, own, strict=True):
-        slopes[place + 1] += _times(share, derivative)
+        slopes[place + 1] += derivative if share == 1 else share * derivative
 
 
 @cache

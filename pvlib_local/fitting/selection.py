@@ -17,6 +17,7 @@ from .search.circuit_fit import (
     refitted,
     reweighted,
     searched,
+    start_count,
     with_diodes_in_order,
     with_main_diode_first,
 )
@@ -28,6 +29,7 @@ DELTA_BIC = 4.0  # a circuit within this of the best is a rival; the odds agains
 _DELTA_BIC_TO_GROW = 12.0  # a circuit further behind gets no second element
 _MOST_GROWN = 2  # circuits that get a second element
 _POINTS_PER_PARAMETER = 2  # the fewest with which an element is tried
+_SUSPECT_SHARE = 0.9  # of a circuit's lead in RSS; a point that may give more is put on trial
 
 _NOT_NEEDED = Notice(
     "second-diode-not-needed",
@@ -86,9 +88,11 @@ def forward_selection(base: CircuitFit, options: FitOptions) -> Choice:
     """Add up to two elements to a fit, by ``BIC = N_eff ln(RSS / N) + p ln N``.
 
     1. If the fit passes the `lack_of_fit_test`, add nothing.
-    2. Fit it with each optional element in turn, and give all these fits the same weights.
+    2. Fit it with each optional element in turn, and give all these fits the same weights. The
+       search of a circuit that is far behind ends early, so its BIC is an upper limit.
     3. If the best still lacks fit, try a second element beside the best few.
-    4. The lowest BIC wins. Circuits within `DELTA_BIC` of it are its rivals.
+    4. The lowest BIC wins, but a circuit that `_rests_on_one_point` is left out. Circuits within
+       `DELTA_BIC` of the winner are its rivals.
 
     The criterion is that of [1]_, except that we put the effective sample size N_eff for N in
     the first term, and leave out circuits with an unphysical parameter.
@@ -100,41 +104,80 @@ def forward_selection(base: CircuitFit, options: FitOptions) -> Choice:
     """
     if not lack_of_fit_test(base):
         return Choice(base, (), {label(base.added): _bic(base)})
-    fits = _weighted_alike([base, *_each_added(base, options, [])], options)
+    fits = _weighted_alike([base, *_each_added(base, options, [], _DELTA_BIC_TO_GROW)], options)
     ranked = _ranked(fits)
     lowest, best = ranked[0]
     if lack_of_fit_test(best):
         singles = [(score, fit) for score, fit in ranked if fit.added != base.added]
         for score, parent in singles[:_MOST_GROWN]:
             if score - lowest < _DELTA_BIC_TO_GROW:
-                fits += _each_added(parent, options, fits)
+                fits += _each_added(parent, options, fits, DELTA_BIC)
         ranked = _ranked(_weighted_alike(fits, options))
-        lowest, best = ranked[0]
+    while _rests_on_one_point(ranked, options):
+        ranked = ranked[1:]
+    lowest, best = ranked[0]
     rivals = [fit for score, fit in ranked[1:] if score - lowest < DELTA_BIC]
     # A circuit that contains the best one is not an alternative to it.
     rivals = [fit for fit in rivals if not set(fit.added) > set(best.added)]
-    solution = levenberg_marquardt(best.problem, best.solution.point, tolerance=1e-5)
+    solution = levenberg_marquardt(best.problem, best.solution.point, tolerance=1e-5, goal=np.inf)
     bic = {label(fit.added): score for score, fit in ranked}
     return Choice(replace(best, solution=solution), rivals, bic)
 
 
 def _each_added(
-    parent: CircuitFit, options: FitOptions, done: list[CircuitFit]
+    parent: CircuitFit, options: FitOptions, done: list[CircuitFit], margin: float
 ) -> list[CircuitFit]:
-    """Fit every new circuit that has one element more, and enough points for it."""
+    """Fit every new circuit that has one element more, and enough points for it.
+
+    A search is given up once it cannot come within `margin` of the lowest BIC so far. The simplest
+    elements go first, as they quickly set a mark for the others.
+    """
     intensities = sum(parent.problem.marks(*Photocurrent.quantities()))
     lit = any(block.illuminated for block in parent.problem.blocks)
     known = [set(fit.added) for fit in (parent, *done)]
     room = parent.problem.points / _POINTS_PER_PARAMETER - len(parent.problem.names)
-    fits = [
-        with_main_diode_first(grown(parent, kind, options))
-        for kind in options.optional
-        if (lit or not kind.needs_light)
-        and (intensities > 1 or not getattr(kind, "follows_junction", False))
-        and {*parent.added, kind} not in known
-        and len(kind.quantities()) <= room
-    ]
-    return [fit for fit in fits if np.isfinite(fit.solution.rss) and _is_physical(fit)]
+    fits: list[CircuitFit] = []
+    for kind in sorted(options.optional, key=start_count):
+        count, follows = len(kind.quantities()), getattr(kind, "follows_junction", False)
+        shown = (lit or not kind.needs_light) and (intensities > 1 or not follows)
+        if shown and count <= room and {*parent.added, kind} not in known:
+            more = {q.name for q in kind.quantities() if options.spec(q).vary}
+            goal = _goal([parent, *done, *fits], len(more.union(parent.problem.names)), margin)
+            fit = with_main_diode_first(grown(parent, kind, options, goal))
+            fits += [fit] if np.isfinite(fit.solution.rss) and _is_physical(fit) else []
+    return fits
+
+
+def _goal(fits: list[CircuitFit], parameters: int, margin: float) -> float:
+    """Return the RSS with which so many parameters would be `margin` behind the lowest BIC.
+
+    A fit that is closer than all others sets N_eff itself, so allow for that to double.
+    """
+    closest, points = min(fits, key=lambda fit: fit.solution.rss).solution, fits[0].problem.points
+    fitting = (_ranked(fits)[0][0] + margin - parameters * np.log(points)) / points
+    rss = points * np.exp(fitting / effective_sample_fraction(closest.residuals))
+    return float(max(rss, np.sqrt(rss * closest.rss)))
+
+
+def _rests_on_one_point(ranked: list[tuple[float, CircuitFit]], options: FitOptions) -> bool:
+    """Whether the first fit loses to one with fewer elements, once a single point is left out.
+
+    1. Without a point of residual r and leverage h, the simpler fit's RSS falls by about
+       ``r² / (1 - h)``. The first fit's falls by at least its own r², and may be too far from
+       linear for more to be said. Find the point that could take the most from its lead.
+    2. If that is over `_SUSPECT_SHARE` of the lead, refit both without it, and compare their BIC.
+    """
+    fit = ranked[0][1]
+    for simpler in (other for _, other in ranked if len(other.added) < len(fit.added)):
+        taken = simpler.solution.deleted_squares - fit.solution.residuals**2
+        if taken.max() > _SUSPECT_SHARE * (simpler.solution.rss - fit.solution.rss):
+            kept = fit.problem.split(1.0 * (np.arange(taken.size) != taken.argmax()))
+            pairs = zip(fit.problem.blocks, kept, strict=True)
+            blocks = [replace(block, weights=block.weights * part) for block, part in pairs]
+            without = [refitted(each, blocks, options) for each in (simpler, fit)]
+            if _ranked(without)[0][1] is without[0]:
+                return True
+    return False
 
 
 def _weighted_alike(fits: list[CircuitFit], options: FitOptions) -> list[CircuitFit]:

@@ -92,6 +92,7 @@ def _form_of_elements(fit: CircuitFit, ends: FloatArray, options: FitOptions) ->
     """
     problem, point = fit.problem, fit.solution.point[:, None]
     plain = problem_of(problem.blocks, (), options)
+    plain.rough = True  # a coarse grid will do, as only a small share of the distance counts
     without = plain.values(best_solution(plain, grid_starts(plain, 1)[0]).point)
     correction = np.abs(problem.point(fit.values | without)[:, None] - point)
     reach = NOISE_MARGIN * (ends - point) + CORRECTION_MARGIN * correction * [-1, 1]

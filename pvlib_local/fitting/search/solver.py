@@ -5,14 +5,14 @@ SciPy's bounded solver only approaches a bound. Here a parameter can rest exactl
 Rs = 0 and "no shunt" often do, and leave it again.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg.lapack import dgesv, dsyevd
 
 from ..._arrays import FloatArray
+from ...circuit.element import Scale
 from .problem import Space
 
 # All of these are judgements.
@@ -20,6 +20,12 @@ _FIRST_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 1e-6, 1e-13, 1e8  # on a diagona
 _STALL_STEPS, _STALL_GAIN = 100, 0.01  # less gain than this, in variances, ends the search
 _SCALE_MEMORY = 0.7  # the most by which a coordinate's scale shrinks in one step
 _HIGHEST_LEVERAGE = 0.98  # keeps 1 / (1 - leverage) finite
+# For a search with a goal. Set on benchmarks/flawed_cells.py, seeds below 100, and on measured
+# curves, by how often the search of a winning circuit missed its minimum.
+_LONGEST_LOG_STEP = 2.0  # longer ones mostly end where an element has vanished or overflows
+# The first λ; the least λ of step 6; and the factor on the RSS beyond which step 6 is not tried.
+_ROUGH_DAMPING, _RETURN_DAMPING, _HIGHEST_RETURN = 1e-5, 3e-3, 1e3
+_PACE_STEPS, _PACES_AHEAD, _LEAST_PROGRESS = 5, 30, 10  # see step 7
 _identity = cache(np.eye)
 
 
@@ -55,6 +61,11 @@ class Solution:
         pull = (self.unit_covariance @ self.jacobian * self.jacobian).sum(axis=0)
         return pull.clip(0.0, _HIGHEST_LEVERAGE)
 
+    @property
+    def deleted_squares(self) -> FloatArray:
+        """The squared residuals, corrected for leverage: the fall in RSS without each point."""
+        return self.residuals**2 / (1 - self.leverage)
+
 
 def levenberg_marquardt(
     problem: Space,
@@ -63,6 +74,7 @@ def levenberg_marquardt(
     hold: int | None = None,
     tolerance: float = 1e-7,
     most_steps: int = 400,
+    goal: float | None = None,
 ) -> Solution:
     """Find the nearest minimum, with the coordinate number `hold` kept where it starts.
 
@@ -76,8 +88,18 @@ def levenberg_marquardt(
        that only compare candidates pass a looser `tolerance` and fewer steps. Those values
        are judgements, which trade precision for time.
 
+    A search with a `goal` is one of many from rough starts, and matters only if its sum of
+    squares gets below that goal, which may be infinite. It saves evaluations in three ways.
+
+    5. No logarithmic coordinate moves by more than `_LONGEST_LOG_STEP` at once. λ hardly
+       shortens a step that is cut so, and the factors of step 3 are therefore squared.
+    6. A step along a curved valley fails by climbing its side. Before step 3, go on from there
+       by one damped step if that promises a net fall, and judge the two as one.
+    7. Stop if `_PACES_AHEAD` times the last `_PACE_STEPS` steps' fall in ln RSS would not reach
+       the goal, or would gain less than `_LEAST_PROGRESS` tolerances.
+
     Steps 2 and 3 are the rule of [2]_, with 0.1 for its 1/3 and 4 for its 2. The treatment of
-    bounds and step 4 are ours.
+    bounds and steps 4 to 7 are ours.
 
     References
     ----------
@@ -91,83 +113,84 @@ def levenberg_marquardt(
     if hold is not None:
         lower, upper = lower.copy(), upper.copy()
         lower[hold] = upper[hold] = point[hold]
-    residuals, jacobian = problem.evaluate(point)
-    damping, growth, norms = _FIRST_DAMPING, 4.0, np.full(point.size, 1e-150)
-    with np.errstate(all="ignore"):
-        rss = float(residuals @ residuals)
-        if not np.isfinite(rss + jacobian.sum()):
-            return Solution(point, residuals, jacobian, np.inf, False)
-        earlier_rss = rss
-        for number in range(1, most_steps):
-            if number % _STALL_STEPS == 0:
-                # Slow progress along a level valley makes no significant difference.
-                if earlier_rss - rss < _STALL_GAIN * rss / residuals.size:
-                    return Solution(point, residuals, jacobian, rss, True)
-                earlier_rss = rss
-            normal, downhill = jacobian @ jacobian.T, jacobian @ residuals
-            # Without this memory, a parameter whose effect has vanished would take huge steps.
-            norms = np.maximum(_SCALE_MEMORY * norms, np.sqrt(normal.diagonal()))
-            scaled = normal / norms / norms[:, None]
-            blocked = np.where(downhill > 0, point >= upper, point <= lower)
-            room = (lower - point) * norms, (upper - point) * norms
-            slope = downhill / norms
-            step = _step(scaled, slope, damping, blocked, *room) / norms
-            predicted = step @ (2 * downhill - normal @ step)
-            negligible = tolerance * rss / residuals.size
-            if 0 <= predicted <= negligible or damping > _MOST_DAMPING:
-                full = _step(scaled, slope, _LEAST_DAMPING, blocked, *room) / norms
-                if growth > 4 or damping <= _LEAST_DAMPING or full @ downhill <= negligible:
-                    return Solution(point, residuals, jacobian, rss, True)
+    limited = [goal is not None and q.scale is Scale.LOGARITHMIC for q in problem.quantities]
+    reach, norms = np.where(limited, _LONGEST_LOG_STEP, np.inf), np.full(point.size, 1e-150)
 
-            trial = _stepped(point, step, lower, upper)
-            trial_residuals, trial_jacobian = problem.evaluate(trial)
-            trial_rss = float(trial_residuals @ trial_residuals)
-            if trial_rss < rss and predicted > 0 and np.isfinite(trial_jacobian.sum()):
-                gain = min((rss - trial_rss) / predicted, 1.0)
+    def evaluated(origin: FloatArray, step: FloatArray) -> Solution:
+        """Take a step, and put a coordinate exactly on the bound that it was meant to reach."""
+        point, rounding = origin + step, 1e-12 * np.abs(step)
+        np.copyto(point, upper, where=point + rounding >= upper)
+        np.copyto(point, lower, where=point - rounding <= lower)
+        residuals, jacobian = problem.evaluate(point)
+        return Solution(point, residuals, jacobian, float(residuals @ residuals), True)
+
+    def planned(at: Solution, damping: float) -> tuple[FloatArray, float]:
+        """Return a step, and the fall that it predicts."""
+        normal, downhill = at.jacobian @ at.jacobian.T, at.jacobian @ at.residuals
+        low, high = np.maximum(lower - at.point, -reach), np.minimum(upper - at.point, reach)
+        scaled = normal / norms / norms[:, None], downhill / norms
+        step = _step(*scaled, damping, low * norms, high * norms) / norms
+        return step, step @ (2 * downhill - normal @ step)
+
+    with np.errstate(all="ignore"):
+        best = evaluated(point, np.zeros(point.size))
+        if not np.isfinite(best.rss + best.jacobian.sum()):
+            return replace(best, rss=np.inf, converged=False)
+        damping, growth, past = _FIRST_DAMPING if goal is None else _ROUGH_DAMPING, 4.0, [best.rss]
+        for number in range(1, most_steps):
+            rss, variance = best.rss, best.rss / best.residuals.size
+            # Slow progress along a level valley makes no significant difference.
+            if number % _STALL_STEPS == 0 and past[-_STALL_STEPS] - rss < _STALL_GAIN * variance:
+                return best
+            if goal is not None and growth == 4 and number > _PACE_STEPS:
+                ahead = rss * np.divide(rss, past[-_PACE_STEPS]) ** _PACES_AHEAD
+                if ahead > min(goal, rss - _LEAST_PROGRESS * tolerance * variance):
+                    return best
+            past.append(rss)
+            # Without this memory, a parameter whose effect has vanished would take huge steps.
+            squares = (best.jacobian @ best.jacobian.T).diagonal()
+            norms = np.maximum(_SCALE_MEMORY * norms, np.sqrt(squares))
+            step, predicted = planned(best, damping)
+            if 0 <= predicted <= tolerance * variance or damping > _MOST_DAMPING:
+                full = planned(best, _LEAST_DAMPING)[0] @ (best.jacobian @ best.residuals)
+                if growth > 4 or damping <= _LEAST_DAMPING or full <= tolerance * variance:
+                    return best
+
+            trial = evaluated(best.point, step)
+            if goal is not None and rss <= trial.rss < _HIGHEST_RETURN * rss:
+                step, fall = planned(trial, max(damping, _RETURN_DAMPING))
+                if trial.rss - fall < rss:
+                    trial = evaluated(trial.point, step)
+            if trial.rss < rss and predicted > 0 and np.isfinite(trial.jacobian.sum()):
+                gain = min((rss - trial.rss) / predicted, 1.0)
                 damping = max(damping * max(0.1, 1 - (2 * gain - 1) ** 3), _LEAST_DAMPING)
-                point, residuals, jacobian = trial, trial_residuals, trial_jacobian
-                rss, growth = trial_rss, 4.0
+                best, growth = trial, 4.0
             else:
-                damping, growth = damping * growth, growth * 2
-    return Solution(point, residuals, jacobian, rss, False)
+                damping, growth = damping * growth ** (1 if goal is None else 2), growth * 2
+    return replace(best, converged=False)
 
 
 def _step(
-    normal: FloatArray,
-    downhill: FloatArray,
-    damping: float,
-    blocked: NDArray[np.bool_],
-    lowest: FloatArray,
-    highest: FloatArray,
+    normal: FloatArray, downhill: FloatArray, damping: float, low: FloatArray, high: FloatArray
 ) -> FloatArray:
     """Return the damped step. A coordinate that meets a bound stops, and the others go on."""
     identity = _identity(downhill.size)
-    damped = normal + damping * identity
+    damped, blocked = normal + damping * identity, np.where(downhill > 0, high, low) == 0
     if not np.count_nonzero(blocked):  # the usual case
         target = dgesv(damped, downhill)[2]
-        if not np.count_nonzero((target < lowest) | (target > highest)):
+        if not np.count_nonzero((target < low) | (target > high)):
             return target
-    step, blocked = np.zeros(downhill.size), blocked.copy()
+    step = np.zeros(downhill.size)
     while True:
         system = np.where(blocked[:, None], identity, damped)
         # LAPACK is called directly, as NumPy's checks take longer than this small system.
         target = dgesv(system, np.where(blocked, step, downhill))[2]
         np.copyto(target, step, where=blocked)
-        outside = ((target < lowest) | (target > highest)) & ~blocked
+        outside = ((target < low) | (target > high)) & ~blocked
         if not outside.any():
             return target
-        allowed = np.clip(target, lowest, highest)
+        allowed = np.clip(target, low, high)
         shares = np.where(outside, (allowed - step) / (target - step), np.inf)
         wall = shares.argmin()
         step = step + shares[wall] * (target - step)
         step[wall], blocked[wall] = allowed[wall], True
-
-
-def _stepped(
-    start: FloatArray, step: FloatArray, lower: FloatArray, upper: FloatArray
-) -> FloatArray:
-    """Take a step, and put a coordinate exactly on the bound that it was meant to reach."""
-    point, rounding = start + step, 1e-12 * np.abs(step)
-    np.copyto(point, upper, where=point + rounding >= upper)
-    np.copyto(point, lower, where=point - rounding <= lower)
-    return point
