@@ -23,8 +23,7 @@ _MOST_ROUNDS, _WEIGHT_TOLERANCE = 30, 2e-3  # of reweighting; judgements
 # Set on benchmarks/flawed_cells.py, seeds below 100, and on measured curves. A far start hardly
 # ever helped an element with so few start values, or one in series so many times above the goal,
 # unless the near one had ended this many times above the parent, which the circuit contains.
-# A parent `_OUTDONE` times above the goal has been bettered by another element already.
-_FEW_STARTS, _HOPELESS, _FALSE_MINIMUM, _OUTDONE, _FAR_STARTS = 3, 4, 1.1, 2, 3
+_FEW_STARTS, _HOPELESS, _FALSE_MINIMUM, _FAR_STARTS = 3, 4, 1.1, 3
 
 
 @dataclass(frozen=True)
@@ -132,7 +131,7 @@ def grown(
     1. Search briefly from the best start that keeps the parent's values, except its resistances.
     2. Unless that settles an element with `_FEW_STARTS`, or leaves one in series `_HOPELESS`,
        search briefly from the best start with the diode free too. An element that needs light can
-       imitate the diode in several ways, so it gets `_FAR_STARTS` while no other fits much better.
+       imitate the diode in several ways, so as the first element it gets `_FAR_STARTS`.
     3. Follow the lowest to its minimum.
 
     A search that is too slow to bring its sum of squares below the `goal` is left where it is.
@@ -143,17 +142,16 @@ def grown(
     own = {quantity.name for each in parent.added for quantity in each.quantities()}
     kept = {n: v for n, v in values.items() if problem.specs[n].quantity.name in own}
     rough = Problem(problem.blocks, problem.specs)
-    rough.rough = True
+    rough.rough = goal < math.inf  # without a goal, the circuit was asked for by name
     search = partial(levenberg_marquardt, rough, tolerance=0.3, most_steps=10, goal=goal)
     solution = search(grid_starts(rough, 1, shapes | kept)[0])
     hopeless = issubclass(kind, SeriesElement) and solution.rss > _HOPELESS * goal
     settled = solution.converged and start_count(kind) <= _FEW_STARTS
     if not (hopeless or settled) or solution.rss > _FALSE_MINIMUM * parent.solution.rss:
-        unsolved = not parent.added and parent.solution.rss < _OUTDONE * goal
-        for start in grid_starts(rough, _FAR_STARTS if unsolved and kind.needs_light else 1, kept):
-            solution = min(
-                solution, search(start, goal=min(goal, solution.rss)), key=lambda s: s.rss
-            )
+        count = _FAR_STARTS if kind.needs_light and not parent.added else 1
+        for start in grid_starts(rough, count, kept):
+            trial = search(start, goal=min(goal, solution.rss))
+            solution = min(solution, trial, key=lambda each: each.rss)
     if solution.rss < goal or not solution.converged:
         tolerance = 1e-2 / effective_sample_fraction(solution.residuals)
         solution = search(solution.point, tolerance=tolerance, most_steps=80)
