@@ -137,7 +137,7 @@ def _each_added(
     known = [set(fit.added) for fit in (parent, *done)]
     room = parent.problem.points / _POINTS_PER_PARAMETER - len(parent.problem.names)
     fits: list[CircuitFit] = []
-    for kind in sorted(options.optional, key=start_count):
+    for kind in sorted(options.optional, key=lambda kind: (kind.needs_light, start_count(kind))):
         count, follows = len(kind.quantities()), getattr(kind, "follows_junction", False)
         shown = (lit or not kind.needs_light) and (intensities > 1 or not follows)
         if shown and count <= room and {*parent.added, kind} not in known:
@@ -174,7 +174,7 @@ def _rests_on_one_point(ranked: list[tuple[float, CircuitFit]], options: FitOpti
             kept = fit.problem.split(1.0 * (np.arange(taken.size) != taken.argmax()))
             pairs = zip(fit.problem.blocks, kept, strict=True)
             blocks = [replace(block, weights=block.weights * part) for block, part in pairs]
-            without = [refitted(each, blocks, options) for each in (simpler, fit)]
+            without = [refitted(each, blocks, options, quick=True) for each in (simpler, fit)]
             if _ranked(without)[0][1] is without[0]:
                 return True
     return False

@@ -10,7 +10,7 @@ import pytest
 from benchmarks import flawed_trial
 from pvlib_local import Cell, InputError, fit, fit_curve, fit_jointly, read_curves
 from pvlib_local.circuit import Collection, ContactBarrier, DistributedResistance, PowerLawShunt
-from pvlib_local.datasets import measured_path, synthetic_curve
+from pvlib_local.datasets import empa_curve, measured_path, synthetic_curve
 from pvlib_local.fitting import SingleDiodeModel
 from pvlib_local.fitting.results.record import recorded_cell
 
@@ -189,3 +189,11 @@ def test_an_extended_fit_does_not_depend_on_earlier_fits():
     fit(dark, model="extended")
     again = fit(light, model="extended")
     assert (again.cell, again.bic) == (first.cell, first.bic)
+
+
+@pytest.mark.parametrize("kelvin", [283, 303])
+def test_the_choice_fits_a_measured_curve_as_closely_as_the_full_search(kelvin):
+    """The minimum of the collection loss is narrow here, and a quick search can miss it."""
+    curve = empa_curve(kelvin)
+    named = fit(curve, elements=["collection", "second-diode"])
+    assert fit(curve, model="extended").rmse <= 1.01 * named.rmse

@@ -23,7 +23,8 @@ _MOST_ROUNDS, _WEIGHT_TOLERANCE = 30, 2e-3  # of reweighting; judgements
 # Set on benchmarks/flawed_cells.py, seeds below 100, and on measured curves. A far start hardly
 # ever helped an element with so few start values, or one in series so many times above the goal,
 # unless the near one had ended this many times above the parent, which the circuit contains.
-_FEW_STARTS, _HOPELESS, _FALSE_MINIMUM, _FAR_STARTS = 3, 4, 1.1, 3
+# A parent `_OUTDONE` times above the goal has been bettered by another element already.
+_FEW_STARTS, _HOPELESS, _FALSE_MINIMUM, _OUTDONE, _FAR_STARTS = 3, 4, 1.1, 10, 3
 
 
 @dataclass(frozen=True)
@@ -131,7 +132,7 @@ def grown(
     1. Search briefly from the best start that keeps the parent's values, except its resistances.
     2. Unless that settles an element with `_FEW_STARTS`, or leaves one in series `_HOPELESS`,
        search briefly from the best start with the diode free too. An element that needs light can
-       imitate the diode in several ways, so as the first element it gets `_FAR_STARTS`.
+       imitate the diode in several ways, so it gets `_FAR_STARTS` while no other fits far better.
     3. Follow the lowest to its minimum.
 
     A search that is too slow to bring its sum of squares below the `goal` is left where it is.
@@ -148,8 +149,8 @@ def grown(
     hopeless = issubclass(kind, SeriesElement) and solution.rss > _HOPELESS * goal
     settled = solution.converged and start_count(kind) <= _FEW_STARTS
     if not (hopeless or settled) or solution.rss > _FALSE_MINIMUM * parent.solution.rss:
-        count = _FAR_STARTS if kind.needs_light and not parent.added else 1
-        for start in grid_starts(rough, count, kept):
+        unsolved = not parent.added and parent.solution.rss < _OUTDONE * goal
+        for start in grid_starts(rough, _FAR_STARTS if unsolved and kind.needs_light else 1, kept):
             trial = search(start, goal=min(goal, solution.rss))
             solution = min(solution, trial, key=lambda each: each.rss)
     if solution.rss < goal or not solution.converged:
@@ -163,11 +164,17 @@ def start_count(kind: type[Element]) -> int:
     return math.prod(len(quantity.starts) or 1 for quantity in kind.quantities())
 
 
-def refitted(fit: CircuitFit, blocks: Sequence[ResidualBlock], options: FitOptions) -> CircuitFit:
-    """Fit the same circuit with the weights of other blocks, from its present values."""
+def refitted(
+    fit: CircuitFit, blocks: Sequence[ResidualBlock], options: FitOptions, quick: bool = False
+) -> CircuitFit:
+    """Fit the same circuit with the weights of other blocks, from its present values.
+
+    A `quick` search is only precise enough to compare circuits.
+    """
     problem = problem_of(blocks, fit.added, options)
     start = problem.point(fit.values)
-    solution = levenberg_marquardt(problem, start, tolerance=1e-2, most_steps=40)
+    tolerance, goal = (0.1, math.inf) if quick else (1e-2, None)
+    solution = levenberg_marquardt(problem, start, tolerance=tolerance, most_steps=40, goal=goal)
     return replace(fit, problem=problem, solution=solution)
 
 
