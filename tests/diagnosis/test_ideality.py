@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -73,6 +74,11 @@ def test_the_text_opens_with_the_answer_and_marks_what_is_ruled_out():
     assert "ohm cm²" in lines[3]
     assert "external" in lines[3]
     assert "ruled out" in next(line for line in lines if line.startswith("light and dark"))
+
+
+def test_the_readme_shows_what_the_command_prints():
+    readme = (Path(__file__).parents[2] / "README.md").read_text(encoding="utf-8")
+    assert "\n".join(describe([diagnosed(ORGANIC)]).splitlines()[1:5]) in readme
 
 
 def test_many_devices_get_one_row_each():
