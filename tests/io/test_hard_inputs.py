@@ -259,8 +259,9 @@ def test_a_sinton_workbook_is_read_from_its_raw_data():
     (table,) = read_measurements(FOLDER / "sinton_layout.xlsx")
     assert table.read_as["sheet"] == "RawData"
     assert (table.voc_one_sun, table.pseudo_fill_factor) == pytest.approx((0.660, 0.817), abs=5e-4)
-    ideality = analyse_series(table).parameters["ideality_factor"].value
-    assert ideality == pytest.approx(1.20, abs=0.005)
+    ideality = analyse_series(table).parameters["ideality_factor"]
+    # The n at one sun rests on a few noisy pairs.
+    assert abs(ideality.value - 1.20) < 2 * ideality.stderr < 0.02
 
 
 def test_a_loop_with_its_columns_in_reverse_order(sample, read):

@@ -25,7 +25,7 @@ _HIGHEST_LEVERAGE = 0.98  # keeps 1 / (1 - leverage) finite
 _LONGEST_LOG_STEP = 2.0  # longer ones mostly end where an element has vanished or overflows
 # The first λ; the least λ of step 6; and the factor on the RSS beyond which step 6 is not tried.
 _ROUGH_DAMPING, _RETURN_DAMPING, _HIGHEST_RETURN = 1e-5, 3e-3, 1e3
-_PACE_STEPS, _PACES_AHEAD, _LEAST_PROGRESS = 5, 15, 40  # see step 7
+_PACE_STEPS, _PACES_AHEAD, _LEAST_PROGRESS = 5, 100, 40  # see step 7
 _identity = cache(np.eye)
 
 
