@@ -85,14 +85,7 @@ class JscVocTable:
         R. A. Sinton and A. Cuevas, A quasi-steady-state open-circuit voltage method for solar cell
         characterization, 16th European Photovoltaic Solar Energy Conference, 1152-1155 (2000).
         """
-        if not self.isc_one_sun:
-            return UNKNOWN
-        isc = self.isc_one_sun * _SUNS
-        voltage, current = self.voc_at(isc), self.isc_one_sun - isc
-        best = int(np.argmax(np.nan_to_num(voltage * current)))
-        reached = best > 0 and np.isfinite(voltage[best - 1 : best + 2]).all()
-        vmp, imp = (voltage[best], current[best]) if reached else (np.nan, np.nan)
-        return KeyPoints(float(voltage[-1]), self.isc_one_sun, float(vmp), float(imp))
+        return pseudo_key_points(self, self.isc_one_sun) if self.isc_one_sun else UNKNOWN
 
     @property
     def voc_one_sun(self) -> float:
@@ -103,3 +96,17 @@ class JscVocTable:
     def pseudo_fill_factor(self) -> float:
         """The fill factor that the cell would have at one sun without series resistance, or NaN."""
         return self.key_points.fill_factor
+
+
+def pseudo_key_points(table: JscVocTable, isc: float, conductance: float = 0.0) -> KeyPoints:
+    """Return the key points of the pseudo curve that starts at `isc`.
+
+    `conductance` is that of a shunt whose current the table's pairs leave out.
+    """
+    inner = isc * _SUNS
+    voltage = table.voc_at(inner)
+    current = isc - inner - conductance * voltage
+    best = int(np.argmax(np.nan_to_num(voltage * current)))
+    reached = best > 0 and np.isfinite(voltage[best - 1 : best + 2]).all()
+    vmp, imp = (voltage[best], current[best]) if reached else (np.nan, np.nan)
+    return KeyPoints(float(voltage[-1]), isc, float(vmp), float(imp))

@@ -127,7 +127,7 @@ def _from_voc(used: Comparable, conductance: float) -> Ideality | None:
 
 
 def _interpolation_error(curve: Curve) -> float:
-    """Return how far the step around Voc may move it [V a cell]: about step² / 1 V, by trial."""
+    """Return how far the step around Voc may move it [V a cell]: step² / 1 V, a judgement."""
     place = int(curve.voltage.searchsorted(curve.key_points.voc))
     around = curve.voltage[max(place - 1, 0) : place + 1]
     return float((around[-1] - around[0]) / (curve.cells_in_series or 1)) ** 2

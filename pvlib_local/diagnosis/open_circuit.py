@@ -1,17 +1,18 @@
 """What Voc at several intensities says of the junction, free of everything in series with it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..circuit import KeyPoints
 from ..curve import Curve, JscVocTable
+from ..curve.jsc_voc import pseudo_key_points
 from ..curve.key_points import UNKNOWN
 from ..fitting.procedure import ROOM_TEMPERATURE
 from ..fitting.series.jsc_voc import Pairs, shunted_diode
 from .measurements import Comparable, kelvin
 from .slopes import slopes_of
 
-# The diode's currents, over Isc, at which the maximum power is sought; 0.7 % apart.
-_FRACTIONS = np.geomspace(1e-3, 1, 1001)
 _FLAT_REACH = 0.4  # of the highest Voc; below it the diode is off at any intensity. A judgement.
 
 
@@ -66,9 +67,4 @@ def pseudo_curve(used: Comparable, conductance: float) -> KeyPoints:
         return UNKNOWN
     pairs, points = pairs_of(used), used.light.key_points
     table = JscVocTable(pairs.voc, pairs.isc - conductance * pairs.voc)
-    voltage = table.voc_at(points.isc * _FRACTIONS)
-    current = points.isc * (1 - _FRACTIONS) - conductance * voltage
-    best = int(np.argmax(np.nan_to_num(voltage * current)))
-    if not (best > 0 and np.isfinite(voltage[best - 1])):
-        return UNKNOWN
-    return KeyPoints(points.voc, points.isc, float(voltage[best]), float(current[best]))
+    return replace(pseudo_key_points(table, points.isc, conductance), voc=points.voc)

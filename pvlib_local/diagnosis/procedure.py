@@ -92,10 +92,8 @@ def diagnose(
             except Exception as error:
                 failures.append(Diagnosis(path.name, (str(path),), cause_of(error)))
     devices = by_device(items, device_by)
-    return [
-        *parallel_map(diagnose_device, devices, jobs, len(devices) > 3 and "Diagnosing"),
-        *failures,
-    ]
+    progress = len(devices) > 3 and "Diagnosing"
+    return [*parallel_map(diagnose_device, devices, jobs, progress), *failures]
 
 
 def diagnose_device(device: tuple[str, list[Measurement], list[Notice]]) -> Diagnosis:
@@ -126,8 +124,8 @@ def _completed(found: Diagnosis, used: Comparable) -> Diagnosis:
     shunt = shunt_conductance(used, dark.curve if dark else None)
     ideality = ideality_of(used, result, shunt[0], _codes([*notices, *own]))
     pseudo = pseudo_curve(used, shunt[0])
-    found = replace(found, used=used, fit=result, ideality_factor=ideality)
-    found = replace(found, pseudo_fill_factor=finite(pseudo.fill_factor))
+    pff = finite(pseudo.fill_factor)
+    found = replace(found, used=used, fit=result, ideality_factor=ideality, pseudo_fill_factor=pff)
 
     # 3. Find Rs by each method, and divide the lost fill factor.
     factor, unit = resistance.scale_of(lead) if lead else (1.0, "ohm")

@@ -127,9 +127,8 @@ class Diagnosis:
         method, line = self.losses_from["series"] or "fit", ""
         if text := self.resistances().get(METHODS[method]):
             line = f"Rs = {text}{', external' * (method == 'external')}, from {METHODS[method]}."
-            line += (
-                f" It is only rough: {self.ruled_out[method]}." if method in self.ruled_out else ""
-            )
+            if doubt := self.ruled_out.get(method):
+                line += f" It is only rough: {doubt}."
         advice = self.next_measurement and f"Next: {self.next_measurement}"
         return list(filter(None, [self.conclusion, str(self.ideality_factor or ""), line, advice]))
 

@@ -110,10 +110,8 @@ def jsc_voc_diode(pairs: Pairs, temperature: float) -> tuple[SeriesPoint, Regres
     low = n * slope / (slope + margin)
     high = n * slope / (slope - margin) if slope > margin else None
     determined = lies_within((low, high), n, IDEALITY_WITHIN) and bend < _RUINOUS_BEND
-    error, noise = (
-        n * (line.slope.stderr or 0) / slope,
-        (low, high) if bend < _RUINOUS_BEND else None,
-    )
+    error = n * (line.slope.stderr or 0) / slope
+    noise = (low, high) if bend < _RUINOUS_BEND else None
     ideality = Estimate(n, "", error, (low, high), determined, interval95_noise=noise)
     saturation = _exponential(line.intercept, pairs.unit, determined)
     warnings = (_BENDS,) if bend > _LARGEST_BEND else ()

@@ -20,9 +20,8 @@ _VALUE = re.compile(
 # In "Sensor 1 (°C): 25" the first number belongs to the key.
 _IN_A_KEY = re.compile(r"(?i)(?<=[a-z] )\d(?= ?(\(.*\)|\[.*\])?[\t:=] ?[-+.\d]| ?[(\[](°|deg))")
 _AFTER_VALUE = re.compile(rf"\s*(?:(?:±|\+/-)\s*{NUMBER}\s*)?([^\t,;]*)")
-_REMARK = re.compile(
-    r"[(\[]([^][()]*\s)?[-+]?\d[^][()]*[)\]](\t|$)"
-)  # with a number, after a title
+# A remark in brackets that holds a number, after a title.
+_REMARK = re.compile(r"[(\[]([^][()]*\s)?[-+]?\d[^][()]*[)\]](\t|$)")
 _AS_A_SENTENCE = str.maketrans({"(": " at ", "[": " at ", ")": "", "]": ""})
 _POWER_OF_TEN = re.compile(r"(\d) ?[x×*·] ?10(?:\^|\*\*|(?=-))[({]?([-+]?\d+)[)}]?")
 _SUPERSCRIPT = re.compile(r"(?<=10)[⁻⁺]?[⁰¹²³⁴-⁹]+")
